@@ -53,9 +53,24 @@ impl Document {
         self.original.as_deref().unwrap_or(self.source.as_bytes())
     }
 
+    pub(crate) fn set_local_time(&mut self, local_time: Option<LocalTime>) {
+        self.local_time = local_time;
+    }
+
     /// The first way in which the document is not well-formed.
     pub(crate) fn defect(&self) -> Option<&str> {
         self.tree.defect.as_deref()
+    }
+
+    /// The text given to the lenient reader, with `place` replaced.
+    pub(crate) fn spliced(&self, place: Range<usize>, new: &str) -> String {
+        let (before, after) = (self.source.get(..place.start), self.source.get(place.end..));
+        let text = [before.unwrap_or_default(), new, after.unwrap_or_default()].concat();
+        match self.original {
+            // The declaration may name the encoding that the text is no longer in.
+            Some(_) => super::to_utf8(format!("\u{feff}{text}").as_bytes()).unwrap_or(text),
+            None => text,
+        }
     }
 
     #[inline]

@@ -156,6 +156,14 @@ impl<'a> Element<'_, 'a> {
         self
     }
 
+    /// Adds an attribute that names what the command is about.
+    pub(crate) fn subject_attr(self, name: &str, value: impl Display) -> Self {
+        let start = self.writer.out.len() + name.len() + " =\"".len();
+        let this = self.attr(name, value);
+        this.writer.names.push((start..this.writer.out.len() - 1, true));
+        this
+    }
+
     /// Adds an attribute if there is a value for it.
     pub fn maybe_attr(self, name: &str, value: Option<impl Display>) -> Self {
         match value {

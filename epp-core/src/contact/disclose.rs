@@ -1,0 +1,65 @@
+use derive_setters::Setters;
+use serde::Serialize;
+
+use super::PostalType;
+use crate::xml::{Malformed, Node, Writer};
+
+/// Exceptions to the registry's policy on publishing a contact's data (RFC 5733 section 2.9).
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Setters)]
+#[setters(into)]
+#[non_exhaustive]
+pub struct Disclose {
+    /// Whether the listed fields are published or withheld.
+    #[setters(skip)]
+    pub publish: bool,
+    /// The forms of the name.
+    pub name: Vec<PostalType>,
+    /// The forms of the organisation.
+    pub org: Vec<PostalType>,
+    /// The forms of the address.
+    pub address: Vec<PostalType>,
+    /// The phone number.
+    pub voice: bool,
+    /// The fax number.
+    pub fax: bool,
+    /// The email address.
+    pub email: bool,
+}
+
+impl Disclose {
+    /// An exception that publishes, or withholds, no field yet.
+    pub fn new(publish: bool) -> Self {
+        Self { publish, name: vec![], org: vec![], address: vec![], voice: false, fax: false, email: false }
+    }
+
+    pub(super) fn read(node: Node<'_>) -> Result<Self, Malformed> {
+        let forms = |name| node.each(name, |it| it.need_attr("type"));
+        let has = |name| node.child(name).is_some();
+        Ok(Self {
+            publish: node.need_attr("flag")?,
+            name: forms("name"),
+            org: forms("org"),
+            address: forms("addr"),
+            voice: has("voice"),
+            fax: has("fax"),
+            email: has("email"),
+        })
+    }
+
+    pub(super) fn write(&self, w: &mut Writer<'_>) {
+        w.element("contact:disclose").attr("flag", u8::from(self.publish)).children(|w| {
+            for (name, forms) in
+                [("contact:name", &self.name), ("contact:org", &self.org), ("contact:addr", &self.address)]
+            {
+                forms.iter().for_each(|form| w.element(name).attr("type", form).empty());
+            }
+            for (name, listed) in
+                [("contact:voice", self.voice), ("contact:fax", self.fax), ("contact:email", self.email)]
+            {
+                if listed {
+                    w.element(name).empty();
+                }
+            }
+        });
+    }
+}

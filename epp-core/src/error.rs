@@ -1,0 +1,282 @@
+//! What can go wrong, told apart by what a caller does about it.
+
+use std::fmt::{self, Display};
+use std::sync::Arc;
+
+use chrono::{DateTime, Utc};
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use crate::reconcile::Unresolved;
+use crate::text::printable;
+use crate::xml::{XmlError, mask};
+use crate::{Code, Response};
+
+/// The result of anything in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A failure. Its message names the cause and, where there is one, the fix; it never holds a secret.
+///
+/// Only [`ErrorKind::OutcomeUnknown`] leaves doubt. After any other kind, the command that failed was not carried out.
+#[derive(Clone, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+    details: Option<Box<Details>>,
+}
+
+#[derive(Clone, Default)]
+struct Details {
+    response: Option<Arc<Response>>,
+    frame: Option<String>,
+    stage: Option<Stage>,
+    unresolved: Option<Unresolved>,
+    retry_at: Option<DateTime<Utc>>,
+    /// Another connection attempt may succeed.
+    transient: bool,
+}
+
+/// The kinds of [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The caller's input is wrong. Nothing was sent.
+    Invalid,
+    /// The configuration is wrong or incomplete. Nothing was sent.
+    Config,
+    /// This registry does not do that. Nothing was sent.
+    Unsupported,
+    /// The registry answered with a failure: see [`Error::code`] and [`Error::response`].
+    Refused,
+    /// There is no connection: see [`Error::stage`].
+    Connect,
+    /// The registry refused the login.
+    Login,
+    /// The command would break one of the registry's allowances: see [`Error::retry_at`]. Nothing was sent.
+    Quota,
+    /// Too many commands are waiting already. Nothing was sent.
+    Busy,
+    /// A reply to a query made no sense: see [`Error::frame`].
+    Protocol,
+    /// A record that must be kept could not be read or written. Nothing was sent.
+    Storage,
+    /// A [`Hook`](crate::session::Hook) held the command back. Nothing was sent.
+    Withheld,
+    /// A change was sent and not answered, so it may or may not have been made. Do not send it again: give
+    /// [`Error::unresolved`] to [`Registry::reconcile`](crate::Registry::reconcile).
+    OutcomeUnknown,
+}
+
+/// The steps on the way to a working session, and the session itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Stage {
+    /// Reading the settings, and the files that they name.
+    Configuration,
+    /// Looking up the host.
+    Dns,
+    /// Opening the socket.
+    Tcp,
+    /// The TLS handshake.
+    Tls,
+    /// Reading the greeting.
+    Greeting,
+    /// Logging in.
+    Login,
+    /// Exchanging commands.
+    Command,
+}
+
+impl Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Configuration => "configuration",
+            Self::Dns => "DNS",
+            Self::Tcp => "TCP",
+            Self::Tls => "TLS",
+            Self::Greeting => "greeting",
+            Self::Login => "login",
+            Self::Command => "command",
+        })
+    }
+}
+
+impl Error {
+    /// An error of any kind. Control characters in the message are escaped, since it may quote a registry.
+    pub fn new(kind: ErrorKind, message: impl Display) -> Self {
+        Self { kind, message: printable(&message.to_string()), details: None }
+    }
+
+    /// An [`ErrorKind::Invalid`].
+    pub fn invalid(message: impl Display) -> Self {
+        Self::new(ErrorKind::Invalid, message)
+    }
+
+    /// An [`ErrorKind::Config`].
+    pub fn config(message: impl Display) -> Self {
+        Self::new(ErrorKind::Config, message)
+    }
+
+    /// An [`ErrorKind::Unsupported`]. The message should name the alternative.
+    pub fn unsupported(message: impl Display) -> Self {
+        Self::new(ErrorKind::Unsupported, message)
+    }
+
+    /// An [`ErrorKind::Quota`], with the time from which the command may be tried again if that is known.
+    pub fn quota(message: impl Display, retry_at: Option<DateTime<Utc>>) -> Self {
+        Self::new(ErrorKind::Quota, message).with(|details| details.retry_at = retry_at)
+    }
+
+    /// An [`ErrorKind::Protocol`] about a successful reply that lacks what was asked for.
+    pub fn protocol(message: impl Display, response: impl Into<Arc<Response>>) -> Self {
+        let response = response.into();
+        let odd = response.unrecognized().first().map(|it| format!(": {} at {}", it.reason, it.path));
+        let message = format!("{message}{}{}", odd.unwrap_or_default(), response.describe_ids());
+        Self::new(ErrorKind::Protocol, message).with(|details| {
+            details.frame = Some(response.masked_xml());
+            details.response = Some(response);
+        })
+    }
+
+    pub(crate) fn refused(response: Response) -> Self {
+        Self::new(ErrorKind::Refused, format!("the registry refused: {}", response.describe())).with_response(response)
+    }
+
+    pub(crate) fn connect(stage: Stage, message: impl Display) -> Self {
+        Self::new(ErrorKind::Connect, message).at(stage).transient(true)
+    }
+
+    pub(crate) fn outcome_unknown(unresolved: Unresolved, cause: &Self) -> Self {
+        let message = format!(
+            "outcome unknown: {} was sent (clTRID {}), but {cause}. It may have been carried out, so do not send it \
+             again before reconciling it",
+            unresolved.describe(),
+            unresolved.transaction_id(),
+        );
+        Self::new(ErrorKind::OutcomeUnknown, message).with(|details| {
+            details.frame = cause.frame().map(str::to_owned);
+            details.unresolved = Some(unresolved);
+        })
+    }
+
+    /// The same error, with `context` and a colon before its message.
+    pub fn context(mut self, context: impl Display) -> Self {
+        self.message = printable(&format!("{context}: {}", self.message));
+        self
+    }
+
+    /// What kind of failure this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The result code, when the registry gave one.
+    pub fn code(&self) -> Option<Code> {
+        self.response().map(Response::code)
+    }
+
+    /// The registry's reply, with its reasons, extensions and transaction ids.
+    pub fn response(&self) -> Option<&Response> {
+        self.details.as_ref()?.response.as_deref()
+    }
+
+    /// The frame that could not be understood, with secrets masked.
+    pub fn frame(&self) -> Option<&str> {
+        self.details.as_ref()?.frame.as_deref()
+    }
+
+    /// How far a connection got.
+    pub fn stage(&self) -> Option<Stage> {
+        self.details.as_ref()?.stage
+    }
+
+    /// The change whose outcome is unknown.
+    pub fn unresolved(&self) -> Option<&Unresolved> {
+        self.details.as_ref()?.unresolved.as_ref()
+    }
+
+    /// When an allowance has room again.
+    pub fn retry_at(&self) -> Option<DateTime<Utc>> {
+        self.details.as_ref()?.retry_at
+    }
+
+    pub(crate) fn is_transient(&self) -> bool {
+        self.details.as_ref().is_some_and(|details| details.transient)
+    }
+
+    pub(crate) fn transient(self, transient: bool) -> Self {
+        self.with(|details| details.transient = transient)
+    }
+
+    pub(crate) fn at(self, stage: Stage) -> Self {
+        self.with(|details| details.stage = Some(stage))
+    }
+
+    pub(crate) fn with_frame(self, frame: &[u8]) -> Self {
+        self.with(|details| details.frame = Some(mask(frame)))
+    }
+
+    pub(crate) fn with_response(self, response: Response) -> Self {
+        self.with(|details| details.response = Some(Arc::new(response)))
+    }
+
+    /// Masks `secrets` in a frame that quotes them outside their elements.
+    pub(crate) fn scrubbed(self, secrets: &[String]) -> Self {
+        self.with(|details| details.frame.iter_mut().for_each(|frame| crate::xml::scrub(frame, secrets)))
+    }
+
+    fn with(mut self, change: impl FnOnce(&mut Details)) -> Self {
+        change(self.details.get_or_insert_default());
+        self
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {}", self.kind, self.message)
+    }
+}
+
+impl From<XmlError> for Error {
+    fn from(error: XmlError) -> Self {
+        Self::invalid(error)
+    }
+}
+
+/// The failure line of `--json` and the HTTP API: `error` (`kind`, `message` and any details), then `code` and the
+/// rest of the reply when the registry gave one.
+impl Serialize for Error {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(serde::Serialize)]
+        struct Body<'a> {
+            kind: ErrorKind,
+            message: &'a str,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            stage: Option<Stage>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            retry_at: Option<DateTime<Utc>>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            unresolved: Option<&'a Unresolved>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            frame: Option<&'a str>,
+        }
+        let (stage, retry_at, unresolved, frame) = (self.stage(), self.retry_at(), self.unresolved(), self.frame());
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry(
+            "error",
+            &Body { kind: self.kind, message: &self.message, stage, retry_at, unresolved, frame },
+        )?;
+        if let Some(response) = self.response() {
+            map.serialize_entry("code", &response.code())?;
+            map.serialize_entry("reasons", &response.reasons())?;
+            map.serialize_entry("extensions", &response.extensions_json(None))?;
+            map.serialize_entry("client_transaction_id", &response.client_transaction_id())?;
+            map.serialize_entry("server_transaction_id", &response.server_transaction_id())?;
+        } else if let Some(unresolved) = unresolved {
+            map.serialize_entry("client_transaction_id", unresolved.transaction_id())?;
+        }
+        map.end()
+    }
+}

@@ -1,0 +1,55 @@
+//! Prices: RFC 8748 and its drafts 0.4 to 0.9, 0.11, 0.21 and 0.23, behind one model with exact amounts.
+//!
+//! Login announces the newest version that the registry offers, and commands are written in that one. Put a
+//! [`Check`] on a domain check to get [`Prices`]. Put an [`Accept`] on a chargeable command to agree to a price;
+//! nothing here ever does that for you.
+
+mod charge;
+mod check;
+mod prices;
+
+pub use charge::{Accept, Charge, Item};
+pub use check::{Check, Query};
+pub use prices::{Prices, Quote};
+
+use crate::{Context, Error, Result};
+
+/// The namespaces, newest first.
+pub const NAMESPACES: &[&str] = &[
+    "urn:ietf:params:xml:ns:epp:fee-1.0",
+    "urn:ietf:params:xml:ns:fee-0.23",
+    "urn:ietf:params:xml:ns:fee-0.21",
+    "urn:ietf:params:xml:ns:fee-0.11",
+    "urn:ietf:params:xml:ns:fee-0.9",
+    "urn:ietf:params:xml:ns:fee-0.8",
+    "urn:ietf:params:xml:ns:fee-0.7",
+    "urn:ietf:params:xml:ns:fee-0.6",
+    "urn:ietf:params:xml:ns:fee-0.5",
+    "urn:ietf:params:xml:ns:fee-0.4",
+];
+
+/// The draft's number for each of [`NAMESPACES`]; the RFC comes after them all.
+const DRAFTS: [u8; 10] = [u8::MAX, 23, 21, 11, 9, 8, 7, 6, 5, 4];
+
+crate::keywords! {
+    /// What a price is for. `Other` is a registry's custom command.
+    pub enum Action("chargeable command") {
+        Create = "create",
+        Renew = "renew",
+        Transfer = "transfer",
+        Restore = "restore",
+        Update = "update",
+        Delete = "delete",
+    }
+}
+
+/// The namespace that login announced, and its draft number.
+fn version(context: &Context<'_>) -> Result<(&'static str, u8)> {
+    let found = NAMESPACES.iter().copied().zip(DRAFTS).find(|(uri, _)| context.announced(uri));
+    found.ok_or_else(|| {
+        let newest = NAMESPACES[0];
+        Error::unsupported(format!(
+            "this registry does not deal in prices by EPP: login announced no version of {newest}"
+        ))
+    })
+}

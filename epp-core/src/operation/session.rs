@@ -1,0 +1,70 @@
+//! The standard operations that are about no object.
+
+use super::Kind::{Json, Text, Xml};
+use super::{Arg, Call, Operation};
+use crate::ext::maintenance;
+use crate::reconcile::Unresolved;
+use crate::{Error, RawCommand, Result, ServerFrame};
+
+pub(super) const OPERATIONS: &[Operation] = &[
+    Operation::query("poll req", "Show the first message of the queue, and leave it there", |call| {
+        Box::pin(poll(call))
+    }),
+    Operation::change("poll ack", "Remove a message from the queue", |call| Box::pin(ack(call)))
+        .with_args(&[Arg::positional("id", Text, "the message's id")])
+        .with_example("12345"),
+    Operation::query("hello", "Show the server's greeting", |call| Box::pin(hello(call))),
+    Operation::query("info maintenance", "Show the registry's maintenance events", |call| Box::pin(maintenance(call)))
+        .with_args(&[Arg::positional("id", Text, "one event to show in full").optional()]),
+    Operation::change("send", "Send a frame of your own", |call| Box::pin(send(call)))
+        .with_args(&[Arg::positional("frame", Xml, "the frame")])
+        .with_example("check.xml"),
+    Operation::query("reconcile", "Ask whether a change with an unknown outcome was made", |call| {
+        Box::pin(reconcile(call))
+    })
+    .with_args(&[Arg::positional("change", Json, "the failure's JSON line, or the `unresolved` object in it")])
+    .with_example("failure.json"),
+];
+
+async fn poll(mut call: Call<'_>) -> Result<()> {
+    call.emit(call.registry().poll().await?)
+}
+
+async fn ack(mut call: Call<'_>) -> Result<()> {
+    let id = crate::value::text(call.arg::<serde_json::Value>("id")?).map_err(Error::invalid)?;
+    call.emit(call.registry().ack(&id).await?)
+}
+
+async fn hello(mut call: Call<'_>) -> Result<()> {
+    call.emit(ServerFrame::Greeting(call.registry().session().hello().await?.into()))
+}
+
+async fn maintenance(mut call: Call<'_>) -> Result<()> {
+    let info = call.arg::<Option<String>>("id")?.map_or_else(maintenance::Info::list, maintenance::Info::event);
+    call.emit(call.registry().session().send(&info).await?)
+}
+
+async fn send(mut call: Call<'_>) -> Result<()> {
+    // The text is Unicode by now, whatever its declaration says.
+    let frame = format!("\u{feff}{}", call.arg::<String>("frame")?.trim_start_matches('\u{feff}'));
+    let session = call.registry().session();
+    match session.send_raw(&RawCommand::parse_to_depth(frame.as_bytes(), session.max_depth())?).await? {
+        ServerFrame::Response(response) => call.emit(response.into_result()?),
+        greeting => call.emit(greeting),
+    }
+}
+
+async fn reconcile(mut call: Call<'_>) -> Result<()> {
+    let given: serde_json::Value = call.arg("change")?;
+    let change: Unresolved = super::parse_args(given.pointer("/error/unresolved").unwrap_or(&given).clone())?;
+    if change.registry() != call.registry().name() {
+        return Err(Error::invalid(format!("that change was sent to the registry `{}`", change.registry())));
+    }
+    let found = call.registry().reconcile(&change).await?;
+    call.emit(serde_json::json!({
+        "command": change.describe(),
+        "client_transaction_id": change.transaction_id(),
+        "verdict": found.verdict,
+        "evidence": found.evidence,
+    }))
+}

@@ -1,0 +1,78 @@
+use std::collections::HashMap;
+
+use futures_util::{StreamExt, TryStreamExt, stream};
+
+use crate::{Availability, CheckData, Command, Feature, Registry, Result, contact, domain, host};
+
+/// [`Registry::check_domains`].
+pub async fn check_domains(registry: &(impl Registry + ?Sized), check: domain::Check) -> Result<Vec<Availability>> {
+    let groups =
+        batches(check.names.iter().map(|name| registry.check_group(name)), registry.capabilities().check_batch);
+    let part = |names| domain::Check { names, extensions: check.extensions.clone() };
+    run(registry, &check, &check.names, groups, part).await
+}
+
+/// [`Registry::check_hosts`].
+pub async fn check_hosts(registry: &(impl Registry + ?Sized), check: host::Check) -> Result<Vec<Availability>> {
+    registry.capabilities().require(Feature::HostObjects)?;
+    let groups =
+        batches(check.names.iter().map(|name| registry.check_group(name)), registry.capabilities().check_batch);
+    let part = |names| host::Check { names, extensions: check.extensions.clone() };
+    run(registry, &check, &check.names, groups, part).await
+}
+
+/// [`Registry::check_contacts`].
+pub async fn check_contacts(registry: &(impl Registry + ?Sized), check: contact::Check) -> Result<Vec<Availability>> {
+    registry.capabilities().require(Feature::Contacts)?;
+    let groups = batches(check.ids.iter().map(|_| ""), registry.capabilities().check_batch);
+    let part = |ids| contact::Check { ids, extensions: check.extensions.clone() };
+    run(registry, &check, &check.ids, groups, part).await
+}
+
+/// Splits positions into batches of at most `size`, each within one group.
+pub(crate) fn batches<'a>(groups: impl ExactSizeIterator<Item = &'a str>, size: usize) -> Vec<Vec<usize>> {
+    if groups.len() == 1 {
+        return vec![vec![0]];
+    }
+    let mut batches: Vec<Vec<usize>> = Vec::new();
+    let mut filling = HashMap::new();
+    for (position, group) in groups.enumerate() {
+        match filling.get(group).and_then(|&index: &usize| batches.get_mut(index)).filter(|batch| batch.len() < size) {
+            Some(batch) => batch.push(position),
+            None => {
+                filling.insert(group, batches.len());
+                batches.push(vec![position]);
+            }
+        }
+    }
+    batches
+}
+
+async fn run<C: Command<Data = CheckData>, N: AsRef<str> + Clone + Send + Sync>(
+    registry: &(impl Registry + ?Sized),
+    whole: &C,
+    names: &[N],
+    batches: Vec<Vec<usize>>,
+    part: impl Fn(Vec<N>) -> C + Sync,
+) -> Result<Vec<Availability>> {
+    let session = registry.session();
+    if batches.len() == 1 {
+        return Availability::pair(names, session.send(whole).await?, session.account().shared_name()).collect();
+    }
+    let ask = |positions: Vec<usize>| {
+        let names: Vec<N> = positions.iter().map(|&position| names[position].clone()).collect();
+        let check = part(names.clone());
+        async move {
+            let answers = Availability::pair(&names, session.send(&check).await?, session.account().shared_name());
+            positions
+                .into_iter()
+                .zip(answers)
+                .map(|(position, answer)| Ok((position, answer?)))
+                .collect::<Result<Vec<_>>>()
+        }
+    };
+    let asking = stream::iter(batches).map(ask).buffer_unordered(session.concurrency()).try_concat();
+    let mut answers = Box::pin(asking).await?;
+    answers.sort_unstable_by_key(|(position, _)| *position);
+    Ok(answers.into_iter().map(|(_, answer)| answer).collect())
+}

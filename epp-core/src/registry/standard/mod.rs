@@ -1,0 +1,29 @@
+//! The default behaviour of [`Registry`](crate::Registry), for overrides to build on.
+//!
+//! Each function applies the registry's [`Capabilities`](crate::Capabilities), fills in what the caller left out, and
+//! sends the RFC's commands.
+
+mod check;
+mod contact;
+mod domain;
+mod reconcile;
+mod transfer;
+
+pub(crate) use check::batches;
+pub use check::{check_contacts, check_domains, check_hosts};
+pub(crate) use contact::postal_form;
+pub use contact::{create_contact, update_contact};
+pub use domain::{create_domain, info_domain, renew_domain, restore_domain, update_domain};
+pub use reconcile::reconcile;
+pub use transfer::{transfer_domain, transfer_out, unlock};
+
+use crate::{AuthCode, AuthCodes, Capabilities, Secret};
+
+/// Fills in a create's auth code, and gives it back if the caller will want to know it.
+fn supply_auth_code(code: &mut Option<AuthCode>, capabilities: &Capabilities) -> Option<AuthCode> {
+    if code.is_some() || capabilities.auth_codes == AuthCodes::Empty {
+        return None;
+    }
+    *code = Some(Secret::random(capabilities.auth_code_length).into());
+    code.clone().filter(|_| capabilities.auth_codes == AuthCodes::Generated)
+}

@@ -1,0 +1,233 @@
+use chrono::{DateTime, Months, NaiveDate, TimeDelta, Utc};
+
+use crate::ext::launch;
+use crate::ext::rgp::{GracePeriods, GraceStatus};
+use crate::reconcile::Verdict::{Applied, CannotTell, NotApplied};
+use crate::reconcile::{Reconciled, Unresolved};
+use crate::xml::{Document, Node};
+use crate::{
+    Code, ContactId, DomainName, Period, RawCommand, Registry, Result, Status, StatusEntry, Timestamp, TransferOp,
+    TransferStatus, Verb, contact, domain, host, ns,
+};
+
+/// Registries give times to the second, and their clock is known only from the greeting.
+const CLOCK_TOLERANCE: TimeDelta = TimeDelta::seconds(2);
+
+/// [`Registry::reconcile`], by comparing the object's present state with the command and the time that it was sent.
+///
+/// It cannot tell the command's effect from that of a like command sent for the same account at about the same time.
+pub async fn reconcile(registry: &(impl Registry + ?Sized), change: &Unresolved) -> Result<Reconciled> {
+    let unknown =
+        || Reconciled::new(CannotTell, format!("`{}` leaves no sure trace: look at the object", change.describe()));
+    let frame = change.masked_xml().as_bytes();
+    let (Ok(command), Ok(document)) = (RawCommand::parse(frame), Document::parse(frame)) else { return Ok(unknown()) };
+    let request = command.to_draft(registry.session().aliases()).request;
+    let field = |name| document.root().descendants().find(|node| node.name() == name);
+    let subject = match request.namespace() {
+        ns::DOMAIN => field("name").and_then(Node::value).map(Subject::Domain),
+        ns::HOST => field("name").and_then(Node::value).map(Subject::Host),
+        ns::CONTACT => field("id").and_then(Node::value).map(Subject::Contact),
+        _ => None,
+    };
+    let Some(subject) = subject else { return Ok(unknown()) };
+    let inquiry = Inquiry { registry, subject, since: change.sent_at() - CLOCK_TOLERANCE };
+    // A launch application does not show in a plain info.
+    let is_launch = document.root().descendants().any(|node| node.namespace() == launch::NAMESPACE);
+    let found = match command.verb() {
+        Verb::Create => inquiry.create().await?,
+        Verb::Delete if !is_launch => inquiry.delete().await?,
+        Verb::Renew => match field("curExpDate").and_then(Node::value) {
+            Some(expiry) => inquiry.renew(expiry, field("period").and_then(Node::value)).await?,
+            None => unknown(),
+        },
+        Verb::Transfer(op) => inquiry.transfer(op).await?,
+        _ => unknown(),
+    };
+    Ok(match found.verdict {
+        NotApplied if is_launch => {
+            Reconciled::new(CannotTell, format!("{}, but it may be an application", found.evidence))
+        }
+        _ => found,
+    })
+}
+
+enum Subject {
+    Domain(DomainName),
+    Host(DomainName),
+    Contact(ContactId),
+}
+
+enum Found {
+    Free,
+    /// An info finds nothing, yet the name is not free: it is reserved, or a create of it is under review.
+    Withheld,
+    Theirs,
+    Ours(Box<Object>),
+}
+
+#[derive(Default)]
+struct Object {
+    statuses: Vec<StatusEntry>,
+    created: Option<Timestamp>,
+    expires: Option<Timestamp>,
+    transferred: Option<Timestamp>,
+    grace: Option<GracePeriods>,
+}
+
+impl Object {
+    fn is_in(&self, period: GraceStatus) -> bool {
+        self.grace.as_ref().is_some_and(|grace| grace.has(period))
+    }
+}
+
+struct Inquiry<'a, R: ?Sized> {
+    registry: &'a R,
+    subject: Subject,
+    since: DateTime<Utc>,
+}
+
+fn answer(verdict: crate::reconcile::Verdict, evidence: impl Into<String>) -> Result<Reconciled> {
+    Ok(Reconciled::new(verdict, evidence))
+}
+
+impl<R: Registry + ?Sized> Inquiry<'_, R> {
+    async fn create(&self) -> Result<Reconciled> {
+        match self.look().await? {
+            Found::Free => answer(NotApplied, "the object does not exist"),
+            Found::Withheld => answer(CannotTell, "the name is neither free nor visible: it may be under review"),
+            Found::Theirs => answer(NotApplied, "another registrar has the object"),
+            Found::Ours(object) => match object.created {
+                Some(time) if self.is_recent(&time) => answer(Applied, format!("the object is ours, created {time}")),
+                Some(time) => answer(NotApplied, format!("the object was ours already, created {time}")),
+                None => answer(CannotTell, "the object is ours, but the registry does not say since when"),
+            },
+        }
+    }
+
+    async fn delete(&self) -> Result<Reconciled> {
+        let object = match self.look().await? {
+            Found::Free => return answer(Applied, "the object no longer exists"),
+            Found::Withheld | Found::Theirs => return answer(CannotTell, "the object is not ours now, and not free"),
+            Found::Ours(object) => object,
+        };
+        let is_going = object.statuses.iter().any(|entry| entry.status == Status::PendingDelete);
+        match (&object.created, &object.expires) {
+            (_, Some(expiry)) if is_going && expiry.utc() < self.since => {
+                answer(CannotTell, "the domain is in pendingDelete, which its expiry could also have caused")
+            }
+            _ if is_going => answer(Applied, "the object is in pendingDelete"),
+            (Some(time), _) if time.utc() > self.since + CLOCK_TOLERANCE * 2 => {
+                answer(CannotTell, format!("the object exists, but was created anew {time}"))
+            }
+            _ => answer(NotApplied, "the object still exists"),
+        }
+    }
+
+    async fn renew(&self, before: NaiveDate, period: Option<Period>) -> Result<Reconciled> {
+        let Found::Ours(object) = self.look().await? else { return answer(CannotTell, "the domain is not ours now") };
+        let Some(now) = object.expires.as_ref().map(Timestamp::date) else {
+            return answer(CannotTell, "the registry does not say when the domain expires");
+        };
+        let after = period.and_then(|period| before.checked_add_months(Months::new(period.total_months())));
+        // A year from 29 February may be taken as 28 February or 1 March.
+        let is_as_asked = after.map_or(now > before, |after| (0..=1).contains(&(now - after).num_days()));
+        if object.is_in(GraceStatus::AutoRenewPeriod) && !object.is_in(GraceStatus::RenewPeriod) && now != before {
+            answer(CannotTell, format!("the domain expires on {now}, which its automatic renewal could have caused"))
+        } else if now == before {
+            answer(NotApplied, format!("the domain still expires on {now}"))
+        } else if is_as_asked {
+            answer(Applied, format!("the expiry moved from {before} to {now}"))
+        } else {
+            answer(CannotTell, format!("the domain expires on {now}, which is neither the old date nor the new"))
+        }
+    }
+
+    async fn transfer(&self, op: TransferOp) -> Result<Reconciled> {
+        let queried = match &self.subject {
+            Subject::Domain(name) => {
+                self.registry.transfer_domain(domain::Transfer::new(TransferOp::Query, name)).await
+            }
+            Subject::Contact(id) => self.registry.transfer_contact(contact::Transfer::new(TransferOp::Query, id)).await,
+            Subject::Host(_) => return answer(CannotTell, "hosts are not transferred"),
+        };
+        let state = match queried {
+            Ok(reply) => reply.data,
+            Err(error) if error.kind() == crate::ErrorKind::Refused => return self.transfer_by_sponsor(op).await,
+            Err(error) => return Err(error),
+        };
+        let Some(status) = state.status else { return self.transfer_by_sponsor(op).await };
+        let (time, is_match) = match op {
+            TransferOp::Request => (state.requested, state.requested_by.as_deref().is_none_or(|id| self.is_us(id))),
+            TransferOp::Approve => (state.action_date, status == TransferStatus::ClientApproved),
+            TransferOp::Reject => (state.action_date, status == TransferStatus::ClientRejected),
+            _ => (state.action_date, status == TransferStatus::ClientCancelled),
+        };
+        match time {
+            _ if !is_match && op == TransferOp::Request => {
+                answer(NotApplied, "the latest transfer is another registrar's")
+            }
+            _ if !is_match => answer(NotApplied, format!("the transfer is {status}")),
+            Some(time) if self.is_recent(&time) => answer(Applied, format!("the transfer is {status}, as of {time}")),
+            Some(time) => answer(NotApplied, format!("the latest transfer is an earlier one, of {time}")),
+            None => answer(CannotTell, format!("the transfer is {status}, but the registry does not say since when")),
+        }
+    }
+
+    /// For a registry that shows no transfer, perhaps because it is over.
+    async fn transfer_by_sponsor(&self, op: TransferOp) -> Result<Reconciled> {
+        match (op, self.look().await?) {
+            (TransferOp::Request, Found::Ours(object)) => match object.transferred {
+                Some(time) if self.is_recent(&time) => answer(Applied, format!("the object came to us {time}")),
+                _ => answer(CannotTell, "the object is ours, but no transfer shows"),
+            },
+            (TransferOp::Request, _) => answer(NotApplied, "no transfer of ours shows, and the object is not ours"),
+            _ => answer(CannotTell, "the registry shows no transfer"),
+        }
+    }
+
+    async fn look(&self) -> Result<Found> {
+        let registry = self.registry;
+        let found = match &self.subject {
+            Subject::Domain(name) => registry.info_domain(domain::Info::new(name)).await.map(|reply| {
+                let grace = reply.extension().cloned();
+                let domain::Domain { sponsor, statuses, created, expires, transferred, .. } = reply.data;
+                (sponsor, Object { statuses, created, expires, transferred, grace })
+            }),
+            Subject::Host(name) => registry.info_host(host::Info::new(name)).await.map(|reply| {
+                let host::Host { sponsor, statuses, created, .. } = reply.data;
+                (sponsor, Object { statuses, created, ..Object::default() })
+            }),
+            Subject::Contact(id) => registry.info_contact(contact::Info::new(id)).await.map(|reply| {
+                let contact::Contact { sponsor, statuses, created, transferred, .. } = reply.data;
+                (sponsor, Object { statuses, created, transferred, ..Object::default() })
+            }),
+        };
+        let code = match found {
+            Ok((Some(sponsor), object)) if self.is_us(&sponsor) => return Ok(Found::Ours(Box::new(object))),
+            Ok((sponsor, _)) => return Ok(if sponsor.is_some() { Found::Theirs } else { Found::Withheld }),
+            Err(error) => match error.code() {
+                Some(code @ (Code::OBJECT_DOES_NOT_EXIST | Code::AUTHORIZATION_ERROR)) => code,
+                _ => return Err(error),
+            },
+        };
+        // Some registries give the same answer for a missing object as for another registrar's.
+        let answers = match &self.subject {
+            Subject::Domain(name) => registry.check_domains(domain::Check::new([name])).await?,
+            Subject::Host(name) => registry.check_hosts(host::Check::new([name])).await?,
+            Subject::Contact(id) => registry.check_contacts(contact::Check::new([id])).await?,
+        };
+        Ok(match answers.iter().all(|answer| answer.available) {
+            true => Found::Free,
+            false if code == Code::AUTHORIZATION_ERROR => Found::Theirs,
+            false => Found::Withheld,
+        })
+    }
+
+    fn is_recent(&self, time: &Timestamp) -> bool {
+        time.utc() >= self.since
+    }
+
+    fn is_us(&self, id: &str) -> bool {
+        self.registry.session().account().is(id)
+    }
+}

@@ -1,0 +1,61 @@
+use crate::domain::{Info, Transfer, TransferOut, TransferredOut, Update};
+use crate::{
+    AuthCode, DomainName, Error, Feature, Period, Registry, Reply, Result, Secret, Status, StatusEntry, TransferOp,
+    TransferState, Warning,
+};
+
+/// [`Registry::transfer_domain`].
+pub async fn transfer_domain(registry: &(impl Registry + ?Sized), transfer: Transfer) -> Result<Reply<TransferState>> {
+    let capabilities = registry.capabilities();
+    capabilities.require(Feature::PullTransfer)?;
+    match transfer.period {
+        Some(period) if period == Period::ZERO => capabilities.require(Feature::TransferWithoutRenewal)?,
+        Some(period) => drop(capabilities.check_period(period)?),
+        None => {}
+    }
+    if transfer.op == TransferOp::Request && transfer.auth_code.is_none() && transfer.extensions.is_empty() {
+        return Err(Error::invalid(format!("a transfer request needs the auth code of {}", transfer.name)));
+    }
+    registry.session().send(&transfer).await
+}
+
+/// [`Registry::transfer_out`] where the gaining registrar pulls: unlocks the domain and sets a fresh auth code.
+pub async fn transfer_out(registry: &(impl Registry + ?Sized), transfer: TransferOut) -> Result<Reply<TransferredOut>> {
+    registry.capabilities().require(Feature::PullTransfer)?;
+    let code = AuthCode::from(Secret::random(registry.capabilities().auth_code_length));
+    let statuses = registry.info_domain(Info::new(&transfer.name)).await?.data.statuses;
+    let mut reply = unlock(registry, Update::new(&transfer.name).auth_code(code.clone()), &statuses).await?;
+    if let Some(to) = transfer.to {
+        let message =
+            format!("this registry does not push names: give the auth code to {to}, who then requests the transfer");
+        reply.warn(Warning::new("not-needed", message));
+    }
+    if statuses.iter().any(|entry| entry.status == Status::ServerTransferProhibited) {
+        reply.warn(Warning::new("locked", "the domain has serverTransferProhibited, which only the registry can lift"));
+    }
+    Ok(reply.map(|()| TransferredOut::AuthCode(code)))
+}
+
+/// Sends `update`, lifting `clientTransferProhibited` with it if that is among the domain's `statuses`.
+///
+/// `clientUpdateProhibited` would block that, so it is lifted first and put back by the same update.
+pub async fn unlock(
+    registry: &(impl Registry + ?Sized),
+    mut update: Update,
+    statuses: &[StatusEntry],
+) -> Result<Reply<()>> {
+    let find = |status| statuses.iter().find(|entry| entry.status == status).cloned();
+    if find(Status::ClientTransferProhibited).is_some() {
+        update = update.remove_status(Status::ClientTransferProhibited);
+    }
+    let Some(lock) = find(Status::ClientUpdateProhibited) else { return registry.update_domain(update).await };
+    let name: DomainName = update.name.clone();
+    registry.update_domain(Update::new(&name).remove_status(Status::ClientUpdateProhibited)).await?;
+    match registry.update_domain(update.add_status(lock.clone())).await {
+        Ok(reply) => Ok(reply),
+        Err(error) => Err(match registry.update_domain(Update::new(&name).add_status(lock)).await {
+            Ok(_) => error,
+            Err(_) => error.context(format!("clientUpdateProhibited was lifted from {name} and may not be back")),
+        }),
+    }
+}

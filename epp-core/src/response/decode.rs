@@ -1,0 +1,119 @@
+use std::any::Any;
+use std::fmt::Debug;
+
+use serde::Serialize;
+use serde_json::Value;
+
+use super::Warning;
+use crate::xml::{Malformed, Node};
+
+/// Something that a registry sends: a reply's data, a poll payload or an extension.
+///
+/// List it in a profile's [`decoders`](crate::Profile::with_decoders), and it turns up in
+/// [`Response::extension`](super::Response::extension) or [`Response::payload`](super::Response::payload), and in
+/// JSON.
+pub trait Decode: Serialize + Debug + Send + Sync + Sized + 'static {
+    /// Its name in JSON.
+    const NAME: &'static str;
+
+    /// The namespaces that it comes in: one for each version.
+    const NAMESPACES: &'static [&'static str];
+
+    /// The local names of its element.
+    const ELEMENTS: &'static [&'static str];
+
+    /// Reads the element. Whatever this leaves unread is reported as unrecognized, as is all of it after an error.
+    fn decode(node: Node<'_>) -> Result<Self, Malformed>;
+
+    /// What the caller should be told even if they never look at this part.
+    fn warnings(&self) -> Vec<Warning> {
+        Vec::new()
+    }
+
+    /// Takes in a second element of the same reply, and says whether it did. If not, that one is unrecognized.
+    fn merge(&mut self, other: Self) -> bool {
+        drop(other);
+        false
+    }
+
+    /// What belongs on the JSON line of one name of a check. By default that is everything.
+    fn about(&self, name: &str) -> Option<Value> {
+        let _ = name;
+        serde_json::to_value(self).ok()
+    }
+}
+
+/// A [`Decode`] type as a profile registers it.
+#[derive(Clone, Copy, Debug)]
+pub struct Decoder {
+    pub(super) name: &'static str,
+    pub(super) namespaces: &'static [&'static str],
+    elements: &'static [&'static str],
+    pub(super) is_data: bool,
+    pub(super) repeats: bool,
+    pub(super) decode: fn(Node<'_>) -> Result<Box<dyn Erased>, Malformed>,
+}
+
+impl Decoder {
+    /// For what comes in `resData`: a reply's data or a poll payload.
+    pub const fn data<T: Decode>() -> Self {
+        let decode = |node: Node<'_>| Ok(Box::new(T::decode(node)?) as Box<dyn Erased>);
+        Self { name: T::NAME, namespaces: T::NAMESPACES, elements: T::ELEMENTS, is_data: true, repeats: false, decode }
+    }
+
+    /// For what comes in `extension`, at most once.
+    pub const fn extension<T: Decode>() -> Self {
+        Self { is_data: false, ..Self::data::<T>() }
+    }
+
+    /// For what may come in `extension` several times. Its JSON form is a list.
+    pub const fn extensions<T: Decode>() -> Self {
+        Self { repeats: true, ..Self::extension::<T>() }
+    }
+
+    #[inline]
+    pub(super) fn handles(&self, namespace: &str, name: &str) -> bool {
+        self.elements.contains(&name) && self.namespaces.contains(&namespace)
+    }
+}
+
+pub(super) trait Erased: Any + Debug + Send + Sync {
+    fn to_json(&self, about: Option<&str>) -> Option<Value>;
+    fn warnings(&self) -> Vec<Warning>;
+    fn merge(&mut self, other: Box<dyn Any>) -> bool;
+}
+
+impl<T: Decode> Erased for T {
+    fn to_json(&self, about: Option<&str>) -> Option<Value> {
+        match about {
+            Some(name) => self.about(name),
+            None => serde_json::to_value(self).ok(),
+        }
+    }
+
+    fn warnings(&self) -> Vec<Warning> {
+        Decode::warnings(self)
+    }
+
+    fn merge(&mut self, other: Box<dyn Any>) -> bool {
+        other.downcast().is_ok_and(|other| Decode::merge(self, *other))
+    }
+}
+
+/// One decoded element of a reply.
+#[derive(Debug)]
+pub(super) struct Part {
+    pub(super) name: &'static str,
+    pub(super) repeats: bool,
+    pub(super) value: Box<dyn Erased>,
+}
+
+impl Part {
+    pub(super) fn get<T: Decode>(&self) -> Option<&T> {
+        (&*self.value as &dyn Any).downcast_ref()
+    }
+
+    pub(super) fn into_inner<T: Decode>(self) -> Option<T> {
+        (self.value as Box<dyn Any>).downcast().ok().map(|value| *value)
+    }
+}

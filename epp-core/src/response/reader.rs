@@ -1,0 +1,260 @@
+use serde::{Serialize, Serializer};
+
+use super::{Code, Decoder, Greeting, Part, Queue, Reason, Response};
+use crate::xml::{Document, Malformed, Node, Options, mask};
+use crate::{Error, ErrorKind, Profile, Result, check, contact, domain, ext, host, ns, pending, transfer};
+
+const STANDARD: &[Decoder] = &[
+    Decoder::data::<check::CheckData>(),
+    Decoder::data::<domain::Domain>(),
+    Decoder::data::<domain::Created>(),
+    Decoder::data::<domain::Renewed>(),
+    Decoder::data::<contact::Contact>(),
+    Decoder::data::<contact::Created>(),
+    Decoder::data::<host::Host>(),
+    Decoder::data::<host::Created>(),
+    Decoder::data::<transfer::TransferState>(),
+    Decoder::data::<pending::PendingAction>(),
+];
+
+/// A frame from a server.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum ServerFrame {
+    /// A greeting.
+    Greeting(Box<Greeting>),
+    /// A response, successful or not.
+    Response(Box<Response>),
+}
+
+impl ServerFrame {
+    /// The frame as it arrived, secrets included.
+    pub fn raw(&self) -> &[u8] {
+        match self {
+            Self::Greeting(greeting) => greeting.raw(),
+            Self::Response(response) => response.raw(),
+        }
+    }
+
+    /// The response, if it is one.
+    pub fn into_response(self) -> Option<Response> {
+        match self {
+            Self::Response(response) => Some(*response),
+            Self::Greeting(_) => None,
+        }
+    }
+}
+
+/// A greeting has the same fields as a response, so that one consumer can read both.
+impl Serialize for ServerFrame {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Response(response) => response.serialize(serializer),
+            Self::Greeting(greeting) => serde_json::json!({
+                "code": null, "message": greeting.server, "reasons": [], "data_type": "greeting", "data": greeting,
+                "extensions": {}, "warnings": [], "queue": null, "client_transaction_id": null,
+                "server_transaction_id": null, "unrecognized": greeting.unrecognized,
+            })
+            .serialize(serializer),
+        }
+    }
+}
+
+/// Turns a server's frames into [`ServerFrame`]s. A session has its own; make one to read saved frames.
+#[derive(Clone, Debug, Default)]
+pub struct Reader {
+    profiles: Vec<&'static Profile>,
+    pub(crate) options: Options,
+}
+
+impl Reader {
+    /// A reader for the RFC objects and the standard extensions.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A reader that also knows a profile's data, extensions and time zone.
+    pub fn for_profile(profile: &'static Profile) -> Self {
+        Self { profiles: vec![profile], options: Options { local_time: profile.local_time, ..Options::default() } }
+    }
+
+    /// A reader that knows every profile in the program. A date with no zone is in the zone of a profile whose own
+    /// namespaces the frame uses, and otherwise in UTC.
+    pub fn for_all_profiles() -> Self {
+        Self { profiles: Profile::all(), options: Options::default() }
+    }
+
+    /// Reads one frame. This fails only when there is no greeting or result code to be had from it.
+    pub fn read(&self, frame: impl Into<Vec<u8>>) -> Result<ServerFrame> {
+        let broken = |why: &dyn std::fmt::Display, frame: &[u8]| {
+            Error::new(ErrorKind::Protocol, format!("the server's frame cannot be read: {why}")).with_frame(frame)
+        };
+        let mut document =
+            Document::salvage(frame.into(), &self.options).map_err(|(why, frame)| broken(&why, &frame))?;
+        if self.profiles.len() > 1 {
+            let is_used =
+                |decoder: &Decoder| document.root().descendants().any(|it| decoder.handles(it.namespace(), it.name()));
+            let zone = self.profiles.iter().filter(|it| it.decoders.iter().any(is_used)).find_map(|it| it.local_time);
+            document.set_local_time(zone);
+        }
+        let root = document.root();
+        if !root.is(ns::EPP, "epp") {
+            let why = match (root.name(), root.namespace()) {
+                ("epp", "") => "its envelope has no namespace".to_owned(),
+                ("epp", uri) => format!(
+                    "its envelope is in the namespace {uri}: if that is the registry's way, map it under `namespaces` in the profile's options"
+                ),
+                (name, _) => format!("it is <{name}>, not <epp>"),
+            };
+            return Err(broken(&why, document.as_bytes()));
+        }
+        if let Some(node) = root.child("greeting").filter(|node| !node.is_damaged()) {
+            let mut greeting = Greeting::read(node, document.as_bytes(), &self.options.aliases);
+            greeting.unrecognized = document.unrecognized();
+            return Ok(ServerFrame::Greeting(Box::new(greeting)));
+        }
+        match root.child("response").and_then(|node| self.response(node)) {
+            Some(build) => Ok(ServerFrame::Response(build.finish(document))),
+            None if root.child("command").is_some() => {
+                Err(broken(&"it is a command, not a reply", document.as_bytes()))
+            }
+            None => {
+                let defect = document.defect().map(|defect| format!(" ({defect})")).unwrap_or_default();
+                Err(broken(&format!("it has no greeting or result code{defect}"), document.as_bytes()))
+            }
+        }
+    }
+
+    fn response(&self, node: Node<'_>) -> Option<Reading> {
+        let code = |result: Node<'_>| result.attr_as("code").and_then(Code::new);
+        let mut results = node.children("result").filter_map(|result| Some((code(result)?, result)));
+        let (code, first) = results.next()?;
+        let (message, lang) = localized(first.child("msg"));
+        let mut reading = Reading {
+            code,
+            message: message.unwrap_or_default(),
+            lang,
+            reasons: Vec::new(),
+            queue: find(node, "msgQ").map(queue),
+            ids: [None, None],
+            data: Vec::new(),
+            extensions: Vec::new(),
+        };
+        if let Some(ids) = find(node, "trID") {
+            // An id that was cut short must not pass for another command's.
+            reading.ids =
+                ["clTRID", "svTRID"].map(|name| ids.child(name).filter(|it| !it.is_damaged()).and_then(Node::value));
+        }
+        for container in node.children("resData").chain(node.children("extension")) {
+            container.elements().for_each(|part| self.part(part, &mut reading));
+        }
+        self.reasons(code, first, &mut reading);
+        for (code, result) in results {
+            let (text, lang) = localized(result.child("msg"));
+            reading.reasons.push(Reason { code, text, lang, value: None });
+            self.reasons(code, result, &mut reading);
+        }
+        Some(reading)
+    }
+
+    fn reasons(&self, code: Code, result: Node<'_>, reading: &mut Reading) {
+        let values = result.children("value").map(|value| (Some(value), None));
+        for (value, reason) in
+            values.chain(result.children("extValue").map(|it| (it.child("value"), it.child("reason"))))
+        {
+            let (text, lang) = localized(reason);
+            let value = match value {
+                // RFC 9038: data in a namespace that login did not announce.
+                Some(value) if code.is_success() && !value.is_leaf() => {
+                    value.elements().for_each(|part| self.part(part, reading));
+                    None
+                }
+                value => value.map(|value| mask(value.to_xml().as_bytes())),
+            };
+            reading.reasons.push(Reason { code, text, lang, value });
+        }
+    }
+
+    fn part(&self, node: Node<'_>, reading: &mut Reading) {
+        let (namespace, name) = (node.namespace(), node.name());
+        let own = self.profiles.iter().flat_map(|profile| profile.decoders);
+        let Some(decoder) = own.chain(STANDARD).chain(ext::DECODERS).find(|it| it.handles(namespace, name)) else {
+            return;
+        };
+        let parts = if decoder.is_data { &mut reading.data } else { &mut reading.extensions };
+        if node.is_damaged() {
+            return node.reject(Malformed::new("broken markup, so part of it may be missing"));
+        }
+        let Some(value) = node.decode(decoder.decode) else { return };
+        let is_single = !decoder.is_data && !decoder.repeats;
+        match is_single.then(|| parts.iter_mut().find(|part| part.name == decoder.name)).flatten() {
+            None => parts.push(Part { name: decoder.name, repeats: decoder.repeats, value }),
+            Some(first) => {
+                if !first.value.merge(value) {
+                    node.reject(Malformed::new("an extension that came twice"));
+                }
+            }
+        }
+    }
+}
+
+/// A response but for its document, which is borrowed while it is read.
+struct Reading {
+    code: Code,
+    message: String,
+    lang: Option<String>,
+    reasons: Vec<Reason>,
+    queue: Option<Queue>,
+    ids: [Option<String>; 2],
+    data: Vec<Part>,
+    extensions: Vec<Part>,
+}
+
+impl Reading {
+    fn finish(self, document: Document) -> Box<Response> {
+        let Self { code, message, lang, reasons, queue, ids: [client_id, server_id], data, extensions } = self;
+        Box::new(Response {
+            warnings: data.iter().chain(&extensions).flat_map(|part| part.value.warnings()).collect(),
+            unrecognized: document.unrecognized(),
+            data_type: data.first().map(|part| part.name),
+            secrets: Vec::new(),
+            code,
+            message,
+            lang,
+            reasons,
+            queue,
+            client_id,
+            server_id,
+            data,
+            extensions,
+            document,
+        })
+    }
+}
+
+/// A child of the response, which a missing end tag may have left somewhere deeper.
+fn find<'a>(response: Node<'a>, name: &str) -> Option<Node<'a>> {
+    let deeper = || response.root().descendants().find(|node| node.is(ns::EPP, name));
+    response.child(name).or_else(|| response.is_damaged().then(deeper)?)
+}
+
+fn localized(node: Option<Node<'_>>) -> (Option<String>, Option<String>) {
+    (node.map(Node::prose).filter(|text| !text.is_empty()), node.and_then(|node| node.attr_as("lang")))
+}
+
+fn queue(node: Node<'_>) -> Queue {
+    let text = node.child("msg");
+    let message_xml = text.filter(|text| !text.is_leaf()).map(|text| mask(text.inner_xml().as_bytes()));
+    let (message, lang) = localized(text);
+    Queue { id: node.attr_as("id"), count: node.attr_as("count"), date: node.get("qDate"), message, lang, message_xml }
+}
+
+/// A `value` for an error message: `name: example.com`.
+pub(super) fn summarize_value(xml: &str) -> String {
+    let Ok(document) = Document::parse(xml.as_bytes()) else { return xml.to_owned() };
+    let text = document.root().prose();
+    match document.root().elements().next() {
+        Some(element) if !text.is_empty() => format!("{}: {text}", element.name()),
+        _ => text,
+    }
+}

@@ -1,0 +1,43 @@
+use std::ops::{Deref, DerefMut};
+
+use super::Response;
+
+/// A successful [`Response`], with its data as the type that the command names.
+///
+/// It dereferences to the response: `reply.code()`, `reply.warnings()`, `reply.extension::<T>()`.
+#[derive(Debug)]
+pub struct Reply<T> {
+    /// The data.
+    pub data: T,
+    response: Response,
+}
+
+impl<T> Reply<T> {
+    pub(crate) fn new(data: T, response: Response) -> Self {
+        Self { data, response }
+    }
+
+    /// The same reply with other data.
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Reply<U> {
+        Reply { data: change(self.data), response: self.response }
+    }
+
+    /// The data and the rest of the response.
+    pub fn into_parts(self) -> (T, Response) {
+        (self.data, self.response)
+    }
+}
+
+impl<T> Deref for Reply<T> {
+    type Target = Response;
+
+    fn deref(&self) -> &Response {
+        &self.response
+    }
+}
+
+impl<T> DerefMut for Reply<T> {
+    fn deref_mut(&mut self) -> &mut Response {
+        &mut self.response
+    }
+}

@@ -1,0 +1,66 @@
+use std::sync::{Arc, LazyLock};
+
+use crate::Environment;
+
+/// A login at one server.
+#[derive(Clone, Debug, Default)]
+pub struct Account {
+    pub(super) registry: Arc<str>,
+    pub(super) user: String,
+    pub(super) login_id: String,
+    pub(super) host: String,
+    pub(super) port: u16,
+    pub(super) environment: Option<Environment>,
+    pub(super) max_connections: usize,
+}
+
+impl Account {
+    /// The registry's name in the configuration.
+    pub fn registry(&self) -> &str {
+        &self.registry
+    }
+
+    /// The registrar's id.
+    pub fn user(&self) -> &str {
+        &self.user
+    }
+
+    /// Whether an id in a reply, such as a domain's sponsor, is this registrar's.
+    pub fn is(&self, id: &str) -> bool {
+        id.eq_ignore_ascii_case(&self.user) || id.eq_ignore_ascii_case(&self.login_id)
+    }
+
+    /// The server's host.
+    pub fn host(&self) -> &str {
+        &self.host
+    }
+
+    /// The server's port.
+    pub fn port(&self) -> u16 {
+        self.port
+    }
+
+    /// The environment, if the configuration names it or the host is one that a profile knows.
+    pub fn environment(&self) -> Option<Environment> {
+        self.environment
+    }
+
+    /// The most connections that the session holds.
+    pub fn max_connections(&self) -> usize {
+        self.max_connections
+    }
+
+    /// `user@host:port`, which is the same in every process that uses the account.
+    pub fn key(&self) -> String {
+        format!("{}@{}:{}", self.user, self.host.to_ascii_lowercase(), self.port)
+    }
+
+    pub(crate) fn shared_name(&self) -> &Arc<str> {
+        &self.registry
+    }
+
+    pub(crate) fn nobody() -> &'static Self {
+        static NOBODY: LazyLock<Account> = LazyLock::new(Account::default);
+        &NOBODY
+    }
+}

@@ -1,0 +1,126 @@
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::credentials::Credentials;
+use super::login::Opener;
+use super::pool::Pool;
+use super::rate::Limiter;
+use super::{Account, Hook, LoginSet, Session, Shared};
+use crate::transport::Dialer;
+use crate::xml::Writer;
+use crate::{Profile, RegistryConfig, Result, ns};
+
+/// How a profile shapes its [`Session`]. The figures are defaults, which the configuration overrides.
+#[must_use]
+pub struct SessionBuilder {
+    profile: &'static Profile,
+    config: RegistryConfig,
+    sets: Vec<LoginSet>,
+    hooks: Vec<Arc<dyn Hook>>,
+    aliases: Vec<(String, String)>,
+    login_id: Option<String>,
+    connections: usize,
+    keep_alive: Duration,
+    max_password: usize,
+}
+
+impl SessionBuilder {
+    pub(super) fn new(profile: &'static Profile, config: &RegistryConfig) -> Self {
+        let (sets, hooks, aliases, login_id) = Default::default();
+        let keep_alive = Duration::from_secs(120);
+        Self {
+            profile,
+            config: config.clone(),
+            sets,
+            hooks,
+            aliases,
+            login_id,
+            connections: 2,
+            keep_alive,
+            max_password: 16,
+        }
+    }
+
+    /// Adds a set of services to log in with; without one, it is [`LoginSet::standard`].
+    ///
+    /// The first set is the usual one. A command whose object is only in a later set gets a connection of its own,
+    /// within the same limit.
+    pub fn login_set(mut self, set: LoginSet) -> Self {
+        self.sets.push(set);
+        self
+    }
+
+    /// Adds a hook, which sees typed commands and raw frames alike.
+    pub fn hook(mut self, hook: Arc<dyn Hook>) -> Self {
+        self.hooks.push(hook);
+        self
+    }
+
+    /// Has the registry's own URI stand for a standard one, in both directions.
+    pub fn namespace(mut self, standard: impl Into<String>, theirs: impl Into<String>) -> Self {
+        self.aliases.push((standard.into(), theirs.into()));
+        self
+    }
+
+    /// The id to log in with, if it is not `user` as it stands.
+    pub fn login_id(self, id: impl Into<String>) -> Self {
+        Self { login_id: Some(id.into()), ..self }
+    }
+
+    /// How many connections to hold; 2 unless this is called.
+    pub fn connections(self, connections: usize) -> Self {
+        Self { connections: connections.clamp(1, 1000), ..self }
+    }
+
+    /// How long a connection may be idle before it sends `hello`; two minutes unless this is called.
+    pub fn keep_alive(self, keep_alive: Duration) -> Self {
+        Self { keep_alive, ..self }
+    }
+
+    /// The longest password that the login's own element takes, if it is not the schema's 16.
+    pub fn max_password(self, max_password: usize) -> Self {
+        Self { max_password, ..self }
+    }
+
+    /// Checks the settings and makes the session, without connecting.
+    pub fn build(mut self) -> Result<Session> {
+        self.config.keep_alive = Some(self.config.keep_alive.unwrap_or(self.keep_alive)).filter(|it| !it.is_zero());
+        let config = &self.config;
+        let dialer = Dialer::new(config, Some(self.profile), self.aliases)?;
+        let user = config.user.clone().unwrap_or_default();
+        let mut endpoints = Profile::all().into_iter().chain([self.profile]).flat_map(Profile::endpoints);
+        let known = endpoints.find(|endpoint| endpoint.host.eq_ignore_ascii_case(dialer.host.trim_end_matches('.')));
+        let account = Account {
+            registry: config.name.as_str().into(),
+            login_id: self.login_id.unwrap_or_else(|| user.clone()),
+            user,
+            host: dialer.host.clone(),
+            port: dialer.port,
+            environment: known.map(|endpoint| endpoint.environment).or(config.environment),
+            max_connections: config.connections.unwrap_or(self.connections),
+        };
+        let mut hello =
+            Writer::resume(r#"<?xml version="1.0" encoding="UTF-8"?>"#.into(), 0, &dialer.reader.options.aliases);
+        hello.element("epp").xmlns(ns::EPP).children(|w| w.element("hello").empty());
+        self.hooks.extend(config.attached.hooks.iter().cloned());
+        let opener = Opener {
+            account: Arc::new(account),
+            credentials: Credentials::new(config),
+            hello: hello.finish()?,
+            sets: if self.sets.is_empty() { vec![LoginSet::standard()] } else { self.sets },
+            hooks: self.hooks.into(),
+            limiter: config.rate.map(|rate| Arc::new(Limiter::new(rate))),
+            max_password: self.max_password,
+            parked: Default::default(),
+            dialer: Arc::new(dialer),
+        };
+        let (order, admitted, changes) = Default::default();
+        Ok(Session(Arc::new(Shared { profile: self.profile, pool: Pool::new(opener), order, admitted, changes })))
+    }
+}
+
+impl std::fmt::Debug for SessionBuilder {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("SessionBuilder").field("config", &self.config).finish_non_exhaustive()
+    }
+}

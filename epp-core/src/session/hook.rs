@@ -1,0 +1,86 @@
+use std::any::Any;
+use std::sync::Arc;
+
+use async_trait::async_trait;
+
+use super::Account;
+use crate::{Error, Extensions, Greeting, Request, Response, Result};
+
+/// Code that a session runs around its connections and commands, typed and raw alike: a profile's quota, a journal,
+/// a dry run. Every method does nothing by default.
+///
+/// [`before`](Self::before) and [`after`](Self::after) run once for each sending, so a retried command passes through
+/// them again with a new [`Request::id`]. They hold a place on a connection, and must not send on the same session.
+#[async_trait]
+pub trait Hook: Send + Sync {
+    /// Runs before a connection is opened. The permit is held until that connection has closed.
+    async fn admit(&self, account: &Account) -> Result<Permit> {
+        let _ = account;
+        Ok(Permit::default())
+    }
+
+    /// Sees each connection's greeting before login, and can refuse the server.
+    fn greeting(&self, greeting: &Greeting) -> Result<()> {
+        let _ = greeting;
+        Ok(())
+    }
+
+    /// Adds extensions to a typed command, which already has those in `extensions`.
+    fn extend(&self, request: &Request, extensions: &mut Extensions) -> Result<()> {
+        let _ = (request, extensions);
+        Ok(())
+    }
+
+    /// Runs just before a command is sent. After an error it is not sent, and the caller gets that error.
+    async fn before(&self, request: &Request) -> Result<()> {
+        let _ = request;
+        Ok(())
+    }
+
+    /// Runs once the outcome is known, if `before` succeeded. The response may have a failure code.
+    ///
+    /// For a change, this runs even if the caller has gone; the change was not made unless there is a successful
+    /// response or an [`OutcomeUnknown`](crate::ErrorKind::OutcomeUnknown). An error here becomes a warning.
+    async fn after(&self, request: &Request, outcome: Result<&Response, &Error>) -> Result<()> {
+        let _ = (request, outcome);
+        Ok(())
+    }
+}
+
+/// Leave to hold a connection, from [`Hook::admit`].
+#[derive(Default)]
+pub struct Permit {
+    _held: Option<Box<dyn Any + Send>>,
+    pub(super) revoked: Option<futures_util::future::BoxFuture<'static, ()>>,
+}
+
+impl Permit {
+    /// A permit that drops `held` once the connection has closed.
+    pub fn new(held: impl Any + Send) -> Self {
+        Self { _held: Some(Box::new(held)), revoked: None }
+    }
+
+    /// Has the connection finish its commands and log out when `revoked` completes.
+    pub fn until(self, revoked: impl Future<Output = ()> + Send + 'static) -> Self {
+        Self { revoked: Some(Box::pin(revoked)), ..self }
+    }
+}
+
+impl std::fmt::Debug for Permit {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Permit")
+    }
+}
+
+tokio::task_local! {
+    static ORIGIN: Arc<str>;
+}
+
+/// Runs `work` so that hooks see `origin`, such as a customer or a gateway client, on each command that it sends.
+pub async fn on_behalf_of<F: Future>(origin: impl Into<Arc<str>>, work: F) -> F::Output {
+    ORIGIN.scope(origin.into(), work).await
+}
+
+pub(super) fn origin() -> Option<Arc<str>> {
+    ORIGIN.try_with(Arc::clone).ok()
+}

@@ -1,0 +1,195 @@
+//! An account's connections: a bounded pool that logs in, keeps alive and reconnects by itself.
+//!
+//! A command passes the queue's bound, waits for earlier commands about the same objects, takes a place on a
+//! connection, passes the rate limit and the hooks, and goes to the task that owns that connection's socket.
+
+mod account;
+mod builder;
+mod credentials;
+mod diagnose;
+mod driver;
+mod exchange;
+mod hook;
+mod login;
+mod order;
+mod pool;
+mod rate;
+mod services;
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+
+pub use account::Account;
+pub use builder::SessionBuilder;
+pub use diagnose::Step;
+pub use hook::{Hook, Permit, on_behalf_of};
+pub use login::Login;
+pub use services::LoginSet;
+use tokio::sync::RwLock;
+
+use crate::command::Draft;
+use crate::transport::Connection;
+use crate::{
+    Command, Error, ErrorKind, Extensions, Greeting, Profile, RawCommand, RegistryConfig, Reply, Result, Secret,
+    ServerFrame, Verb,
+};
+
+/// The connections of one account, shared by any number of tasks. Clones share them too.
+///
+/// It connects when first used. A query, or a command that was never sent, is tried again after a failure. A change
+/// that was sent and not answered never is: it gives [`ErrorKind::OutcomeUnknown`].
+#[derive(Clone)]
+pub struct Session(Arc<Shared>);
+
+struct Shared {
+    profile: &'static Profile,
+    pool: Arc<pool::Pool>,
+    order: Arc<order::Order>,
+    /// The commands that have been let in and have not finished.
+    admitted: AtomicUsize,
+    /// Held for reading by each change until its hooks have finished, so that `close` can wait for them.
+    changes: Arc<RwLock<()>>,
+}
+
+impl Session {
+    /// Starts making the session of a profile's registry.
+    pub fn builder(profile: &'static Profile, config: &RegistryConfig) -> SessionBuilder {
+        SessionBuilder::new(profile, config)
+    }
+
+    /// Sends a command as it is, with none of the defaults or checks that a [`Registry`](crate::Registry) method adds.
+    pub async fn send<C: Command + ?Sized>(&self, command: &C) -> Result<Reply<C::Data>> {
+        let frame = self.exchange(|| Draft::typed(command, self.aliases()), command.extensions()).await?;
+        let unexpected = || Error::new(ErrorKind::Protocol, "the server answered a command with a greeting");
+        let mut response = frame.into_response().ok_or_else(unexpected)?.into_result()?;
+        match command.read(&mut response) {
+            Some(data) => Ok(Reply::new(data, response)),
+            None => Err(Error::protocol("the reply lacks the data that was asked for", response)),
+        }
+    }
+
+    /// Sends a frame that someone else wrote. A reply with a failure code is not an error here.
+    pub async fn send_raw(&self, command: &RawCommand) -> Result<ServerFrame> {
+        if matches!(command.verb(), Verb::Login | Verb::Logout) {
+            return Err(Error::invalid(
+                "a session logs in and out by itself: use `login`, `change_password` or `close`",
+            ));
+        }
+        self.exchange(|| Ok(command.to_draft(self.aliases())), Extensions::none()).await
+    }
+
+    /// Sends `hello`. This proves only the socket: see [`ping`](Self::ping).
+    pub async fn hello(&self) -> Result<Greeting> {
+        match self.send_raw(&RawCommand::parse(self.opener().hello.as_bytes())?).await? {
+            ServerFrame::Greeting(greeting) => Ok(*greeting),
+            ServerFrame::Response(response) => {
+                Err(Error::protocol("`hello` was not answered with a greeting", response.into_result()?))
+            }
+        }
+    }
+
+    /// Checks that commands get through, with one that needs a login and changes nothing.
+    pub async fn ping(&self) -> Result<()> {
+        self.send(&crate::poll::request()).await.map(drop)
+    }
+
+    /// Connects and logs in now, unless that has been done, and gives what was agreed.
+    pub async fn login(&self) -> Result<Arc<Login>> {
+        Ok(self.0.pool.acquire(0).await?.login().clone())
+    }
+
+    /// Connects without logging in, outside the pool.
+    pub async fn connect(&self) -> Result<Connection> {
+        Connection::dial(&self.opener().dialer).await
+    }
+
+    /// Has the next login use a connection from [`connect`](Self::connect).
+    pub fn adopt(&self, connection: Connection) {
+        self.opener().park(connection);
+    }
+
+    /// Changes the account's password, by logging in afresh. Later logins of this session use the new one; the
+    /// configuration is the caller's to update.
+    pub async fn change_password(&self, new: impl Into<Secret>) -> Result<Arc<Login>> {
+        let mut change = self.opener().credentials.request_change(new.into())?;
+        loop {
+            self.0.pool.retire_all();
+            let login = self.login().await;
+            match change.outcome() {
+                Some(outcome) => return outcome,
+                None => drop(login?),
+            }
+        }
+    }
+
+    /// Uses another password from now on, and resumes logins if a refusal had stopped them.
+    pub fn set_password(&self, password: impl Into<Secret>) {
+        self.opener().credentials.set(password.into());
+        self.0.pool.forget_failure();
+    }
+
+    /// Whether a password, or somewhere to read one from, has been given.
+    pub fn has_password(&self) -> bool {
+        self.opener().credentials.is_configured()
+    }
+
+    /// Checks now, without connecting, what is otherwise read at each login: the password and the TLS files.
+    pub fn verify(&self) -> Result<()> {
+        self.opener().credentials.current()?;
+        self.opener().dialer.verify()
+    }
+
+    /// Walks from the configuration to a login on a connection of its own, and says how each step went.
+    pub async fn diagnose(&self) -> Vec<Step> {
+        diagnose::run(self.opener()).await
+    }
+
+    /// Waits for the commands in flight, and logs out of every connection. A later command connects again.
+    pub async fn close(&self) {
+        self.0.pool.close().await;
+        drop(self.0.changes.write().await);
+    }
+
+    /// Whose session this is.
+    pub fn account(&self) -> &Account {
+        &self.opener().account
+    }
+
+    /// The profile that it was made for.
+    pub fn profile(&self) -> &'static Profile {
+        self.0.profile
+    }
+
+    /// How many connections are open or closing.
+    pub fn open_connections(&self) -> usize {
+        self.0.pool.len()
+    }
+
+    /// How many commands can be in flight at once: `connections` times `pipeline`.
+    pub fn concurrency(&self) -> usize {
+        self.account().max_connections() * self.opener().dialer.config.pipeline
+    }
+
+    pub(crate) fn max_depth(&self) -> usize {
+        self.opener().dialer.config.max_depth
+    }
+
+    pub(crate) fn aliases(&self) -> &[(String, String)] {
+        self.opener().aliases()
+    }
+
+    fn opener(&self) -> &login::Opener {
+        &self.0.pool.opener
+    }
+}
+
+impl std::fmt::Debug for Session {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Session").field(self.account()).finish()
+    }
+}
+
+/// No lock here guards anything that a panic could leave half done.
+fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

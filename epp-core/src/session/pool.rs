@@ -1,0 +1,340 @@
+//! The bounded set of connections, and places on them.
+//!
+//! Connections are opened on demand and one at a time, which is what lets a refused password be tried only once.
+
+use std::pin::pin;
+use std::sync::{Arc, Mutex, Weak};
+use std::time::Duration;
+
+use tokio::sync::{Notify, OwnedSemaphorePermit, Semaphore, mpsc};
+use tokio::time::{Instant, timeout_at};
+
+use super::driver::{self, Job};
+use super::login::Opener;
+use super::{Login, lock};
+use crate::transport::Trace;
+use crate::{Error, Result};
+
+const FIRST_BACKOFF: Duration = Duration::from_millis(100);
+const LONGEST_BACKOFF: Duration = Duration::from_secs(10);
+
+/// A caller waits this long for the next attempt. Past it, the last attempt's error is a better answer than a delay.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+/// The delay after so many failures in a row: it doubles, and is drawn from the upper half of its range.
+pub(super) fn backoff(failures: u32) -> Duration {
+    let longest = FIRST_BACKOFF.saturating_mul(1 << failures.saturating_sub(1).min(16)).min(LONGEST_BACKOFF);
+    longest.mul_f64(rand::random_range(0.5..=1.0))
+}
+
+pub(super) struct Pool {
+    pub(super) opener: Opener,
+    /// One permit for each place. It makes callers take turns.
+    places: Arc<Semaphore>,
+    state: Mutex<State>,
+    changed: Notify,
+}
+
+#[derive(Default)]
+struct State {
+    links: Vec<Link>,
+    next_id: u64,
+    /// The id of the connection being opened.
+    opening: Option<u64>,
+    /// Connections with lower ids are to close.
+    retired_below: u64,
+    /// For each login set, how many callers have a permit and no connection.
+    waiting: Vec<usize>,
+    /// The set for which a connection is being closed, and which therefore gets the next.
+    promised: Option<usize>,
+    failure: Option<Failure>,
+    failures_ever: u64,
+}
+
+struct Failure {
+    error: Error,
+    set: usize,
+    in_a_row: u32,
+    retry_at: Instant,
+}
+
+struct Link {
+    id: u64,
+    set: usize,
+    login: Arc<Login>,
+    /// Gone once the connection is retired. Its task logs out when the last slot's copy has gone too.
+    jobs: Option<mpsc::UnboundedSender<Job>>,
+    load: usize,
+    is_used: bool,
+}
+
+/// A place for one command on one connection. It travels with the command, and is freed by the reply.
+pub(super) struct Slot {
+    pool: Arc<Pool>,
+    id: u64,
+    login: Arc<Login>,
+    pub(super) jobs: mpsc::UnboundedSender<Job>,
+    _permit: OwnedSemaphorePermit,
+}
+
+impl Slot {
+    pub(super) fn login(&self) -> &Arc<Login> {
+        &self.login
+    }
+}
+
+impl Drop for Slot {
+    fn drop(&mut self) {
+        let mut state = lock(&self.pool.state);
+        state.links.iter_mut().filter(|link| link.id == self.id).for_each(|link| link.load -= 1);
+        if state.waiting.iter().any(|&callers| callers > 0) {
+            drop(state);
+            self.pool.changed.notify_waiters();
+        }
+    }
+}
+
+impl Pool {
+    pub(super) fn new(opener: Opener) -> Arc<Self> {
+        let places = Arc::new(Semaphore::new(opener.account.max_connections * opener.dialer.config.pipeline));
+        let state = State { waiting: vec![0; opener.sets.len()], ..State::default() };
+        Arc::new(Self { opener, places, state: Mutex::new(state), changed: Notify::new() })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        lock(&self.state).links.len()
+    }
+
+    /// Waits for a place on a connection that has logged in with this set.
+    pub(super) async fn acquire(self: &Arc<Self>, set: usize) -> Result<Slot> {
+        // Attempts that fail while this caller queues count as its own, or a long queue would wait for each in turn.
+        let (started, failures_before) = (Instant::now(), lock(&self.state).failures_ever);
+        let permit = self.places.clone().acquire_owned().await.map_err(Error::config)?;
+        let found = self.claim(&mut lock(&self.state), set);
+        let (id, login, jobs) = match found {
+            Some(found) => found,
+            None => Box::pin(self.wait_for_link(set, started, failures_before)).await?,
+        };
+        Ok(Slot { pool: self.clone(), id, login, jobs, _permit: permit })
+    }
+
+    fn claim(&self, state: &mut State, set: usize) -> Option<(u64, Arc<Login>, mpsc::UnboundedSender<Job>)> {
+        let depth = self.opener.dialer.config.pipeline;
+        let has_room = |link: &&mut Link| link.set == set && link.jobs.is_some() && link.load < depth;
+        let link = state.links.iter_mut().filter(has_room).min_by_key(|link| link.load)?;
+        let jobs = link.jobs.clone()?;
+        (link.load, link.is_used) = (link.load + 1, true);
+        Some((link.id, link.login.clone(), jobs))
+    }
+
+    async fn wait_for_link(
+        self: &Arc<Self>,
+        set: usize,
+        started: Instant,
+        failures_before: u64,
+    ) -> Result<(u64, Arc<Login>, mpsc::UnboundedSender<Job>)> {
+        lock(&self.state).waiting[set] += 1;
+        let _waiting = OnDrop(|| self.update(|state| state.waiting[set] -= 1));
+        let config = &self.opener.dialer.config;
+        let mut failures_before = failures_before;
+        loop {
+            let mut changed = pin!(self.changed.notified());
+            changed.as_mut().enable();
+            let next = {
+                let mut state = lock(&self.state);
+                if let Some(found) = self.claim(&mut state, set) {
+                    return Ok(found);
+                }
+                // With a connection of its own set alive, a caller will get its turn whatever happens to others.
+                let has_link = state.links.iter().any(|link| link.set == set && link.jobs.is_some());
+                if has_link {
+                    failures_before = state.failures_ever;
+                } else if let Some(failure) = state.failure.as_ref().filter(|failure| failure.set == set) {
+                    let attempts = state.failures_ever - failures_before;
+                    let is_spent = attempts > u64::from(config.retries) || started.elapsed() >= config.timeout;
+                    let is_far = failure.retry_at > Instant::now() + PATIENCE;
+                    if is_far || (attempts > 0 && (is_spent || !failure.error.is_transient())) {
+                        return Err(failure.error.clone());
+                    }
+                }
+                self.make_room(&mut state, set, has_link)
+            };
+            if let Some((id, set)) = next {
+                tokio::spawn(Opening { pool: self.clone(), id }.run(set));
+            }
+            changed.await;
+        }
+    }
+
+    /// Says which connection to open if there is room for one, and otherwise retires one of another set.
+    fn make_room(&self, state: &mut State, set: usize, has_link: bool) -> Option<(u64, usize)> {
+        if state.opening.is_some() {
+            return None;
+        }
+        if state.links.len() < self.opener.account.max_connections {
+            let set = state.promised.take().filter(|&promised| state.waiting[promised] > 0).unwrap_or(set);
+            state.opening = Some(state.next_id);
+            state.next_id += 1;
+            return state.opening.zip(Some(set));
+        }
+        if state.links.iter().all(|link| link.jobs.is_some()) {
+            let State { links, waiting, promised, .. } = state;
+            let can_go = |link: &&mut Link| {
+                let is_wanted = waiting[link.set] > 0;
+                link.set != set && if has_link { link.load == 0 && !is_wanted } else { link.is_used || !is_wanted }
+            };
+            if let Some(link) = links.iter_mut().filter(can_go).min_by_key(|link| link.load) {
+                (link.jobs, *promised) = (None, Some(set));
+            }
+        }
+        None
+    }
+
+    /// Has every connection, and one being opened, finish its commands and log out. Returns the first id to be spared.
+    pub(super) fn retire_all(&self) -> u64 {
+        self.update(|state| {
+            state.links.iter_mut().for_each(|link| link.jobs = None);
+            state.retired_below = state.next_id;
+            state.next_id
+        })
+    }
+
+    pub(super) async fn close(&self) {
+        let spared = self.retire_all();
+        loop {
+            let mut changed = pin!(self.changed.notified());
+            changed.as_mut().enable();
+            let is_done = {
+                let state = lock(&self.state);
+                state.links.iter().map(|link| link.id).chain(state.opening).all(|id| id >= spared)
+            };
+            if is_done {
+                return;
+            }
+            changed.await;
+        }
+    }
+
+    pub(super) fn forget_failure(&self) {
+        self.update(|state| state.failure = None);
+    }
+
+    fn update<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
+        let result = change(&mut lock(&self.state));
+        self.changed.notify_waiters();
+        result
+    }
+}
+
+/// The task that opens one connection. It is apart from any caller, so that dropping a future cannot cut a login short.
+struct Opening {
+    pool: Arc<Pool>,
+    id: u64,
+}
+
+impl Opening {
+    async fn run(self, set: usize) {
+        let Self { pool, id } = &self;
+        loop {
+            let mut changed = pin!(pool.changed.notified());
+            changed.as_mut().enable();
+            let retry_at = {
+                let state = lock(&pool.state);
+                // A connection for another set is needed more than a second one for a set that cannot get it.
+                let is_starved =
+                    |other: usize| state.waiting[other] > 0 && state.links.iter().all(|it| it.set != other);
+                let gives_way = state.failure.is_some() && !is_starved(set) && (0..state.waiting.len()).any(is_starved);
+                if state.waiting[set] == 0 || *id < state.retired_below {
+                    return;
+                }
+                if gives_way {
+                    let starved = (0..state.waiting.len()).find(|&other| is_starved(other));
+                    drop(state);
+                    lock(&pool.state).promised = starved;
+                    return;
+                }
+                state.failure.as_ref().filter(|failure| failure.set == set).map(|failure| failure.retry_at)
+            };
+            match retry_at {
+                Some(time) if timeout_at(time, changed).await.is_ok() => {}
+                _ => break,
+            }
+        }
+        let mut trace = Trace::default();
+        let result = pool.opener.open(set, &mut trace).await;
+        let registry = pool.opener.account.registry();
+        trace.warnings.iter().for_each(|(_, warning)| tracing::warn!(registry, "{warning}"));
+        let mut state = lock(&pool.state);
+        match result {
+            Ok(opened) => {
+                opened.login.response().warnings().iter().for_each(|warning| tracing::warn!(registry, "{warning}"));
+                let (sender, jobs) = mpsc::unbounded_channel();
+                let sender = (*id >= state.retired_below).then_some(sender);
+                state.links.push(Link {
+                    id: *id,
+                    set,
+                    login: opened.login.clone(),
+                    jobs: sender,
+                    load: 0,
+                    is_used: false,
+                });
+                state.failure = None;
+                drop(state);
+                tokio::spawn(driver::run(
+                    opened,
+                    jobs,
+                    &pool.opener,
+                    Membership { pool: Arc::downgrade(pool), id: *id },
+                ));
+            }
+            Err(error) => {
+                tracing::info!(registry, "{error}");
+                let in_a_row = state.failure.as_ref().map_or(1, |failure| failure.in_a_row.saturating_add(1));
+                state.failure = Some(Failure { error, set, in_a_row, retry_at: Instant::now() + backoff(in_a_row) });
+                state.failures_ever += 1;
+            }
+        }
+    }
+}
+
+impl Drop for Opening {
+    fn drop(&mut self) {
+        self.pool.update(|state| state.opening = None);
+    }
+}
+
+/// A connection's place in the pool, held by its task. It is weak so that dropping the session ends the task.
+pub(super) struct Membership {
+    pool: Weak<Pool>,
+    id: u64,
+}
+
+impl Membership {
+    /// Stops new commands from coming to the connection.
+    pub(super) fn retire(&self) {
+        if let Some(pool) = self.pool.upgrade() {
+            pool.update(|state| {
+                state.links.iter_mut().filter(|link| link.id == self.id).for_each(|link| link.jobs = None)
+            });
+        }
+    }
+}
+
+impl Drop for Membership {
+    fn drop(&mut self) {
+        let Some(pool) = self.pool.upgrade() else { return };
+        pool.update(|state| {
+            state.links.retain(|link| link.id != self.id);
+            // A refusal for too many connections no longer holds.
+            state.failure.take_if(|failure| failure.error.is_transient());
+        });
+    }
+}
+
+pub(super) struct OnDrop<F: FnMut()>(pub(super) F);
+
+impl<F: FnMut()> Drop for OnDrop<F> {
+    fn drop(&mut self) {
+        (self.0)();
+    }
+}

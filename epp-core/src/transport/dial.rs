@@ -1,0 +1,180 @@
+//! From settings to a connection whose greeting has been read.
+
+use std::io;
+use std::net::SocketAddr;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use futures_util::StreamExt;
+use tokio::time::timeout;
+use tokio_util::codec::Framed;
+
+use super::identity::Facts;
+use super::tls::{self, Tls};
+use super::{Connection, Direction, Identity, Stream, WireLog, tcp};
+use crate::frame::FrameCodec;
+use crate::{Error, Greeting, Profile, Reader, RegistryConfig, Result, ServerFrame, Stage};
+
+/// What was learned on the way, for `doctor` and for explaining a failure.
+#[derive(Debug, Default)]
+pub(crate) struct Trace {
+    pub(crate) notes: Vec<(Stage, String)>,
+    pub(crate) warnings: Vec<(Stage, String)>,
+    pub(super) source: Option<SocketAddr>,
+    pub(super) server_certificate: Option<String>,
+    pub(super) client_certificate: Option<Facts>,
+}
+
+impl Trace {
+    pub(crate) fn note(&mut self, stage: Stage, text: String) {
+        self.notes.push((stage, text));
+    }
+
+    pub(crate) fn warn(&mut self, stage: Stage, text: String) {
+        self.warnings.push((stage, text));
+    }
+
+    pub(crate) fn access_list_advice(&self) -> String {
+        let source = self.source.map(|source| format!(" ({}, before any NAT)", source.ip())).unwrap_or_default();
+        format!("Check that the source address{source} is on the registry's access list")
+    }
+}
+
+pub(crate) struct Dialer {
+    pub(crate) config: RegistryConfig,
+    pub(crate) host: String,
+    pub(crate) port: u16,
+    pub(crate) reader: Arc<Reader>,
+    /// Stands in while a renewal has replaced the certificate but not yet its key.
+    last_identity: Mutex<Option<Identity>>,
+}
+
+impl Dialer {
+    pub(crate) fn new(
+        config: &RegistryConfig,
+        profile: Option<&'static Profile>,
+        aliases: Vec<(String, String)>,
+    ) -> Result<Self> {
+        config.check_limits()?;
+        let (host, port) = config.address(profile)?;
+        let mut reader = profile.map_or_else(Reader::new, Reader::for_profile);
+        reader.options.max_depth = config.max_depth;
+        reader.options.aliases = aliases;
+        Ok(Self { config: config.clone(), host, port, reader: reader.into(), last_identity: Mutex::default() })
+    }
+
+    pub(crate) fn address(&self) -> String {
+        if self.host.contains(':') {
+            format!("[{}]:{}", self.host, self.port)
+        } else {
+            format!("{}:{}", self.host, self.port)
+        }
+    }
+
+    /// Checks that the files that TLS needs can be used.
+    pub(crate) fn verify(&self) -> Result<()> {
+        self.prepare_tls(&mut Trace::default()).map(drop)
+    }
+
+    pub(crate) async fn open(self: &Arc<Self>, trace: &mut Trace) -> Result<Connection> {
+        let mut log = WireLog::open(&self.config)?;
+        // Reading roots and decrypting a key take long enough to hold up other tasks.
+        let (this, mut moved) = (self.clone(), std::mem::take(trace));
+        let prepared = tokio::task::spawn_blocking(move || (this.prepare_tls(&mut moved), moved)).await;
+        let tls;
+        (tls, *trace) =
+            prepared.map_err(|error| Error::connect(Stage::Tls, format!("TLS could not be set up: {error}")))?;
+        let (tls, limit) = (tls?, self.config.timeout);
+        let mut stream = self.stream(trace).await?;
+        if let Some(tls) = tls {
+            let shaken = timeout(limit, tls.handshake(stream, trace))
+                .await
+                .unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into()));
+            stream = shaken.map_err(|error| tls::explain(&error, &self.address(), trace))?;
+        }
+        let mut frames = Framed::new(stream, FrameCodec::new(self.config.max_frame));
+        let frame = match timeout(limit, frames.next()).await {
+            Ok(Some(Ok(frame))) => frame,
+            Ok(Some(Err(error))) => return Err(self.no_greeting(&error, trace)),
+            Ok(None) => return Err(self.no_greeting(&io::ErrorKind::UnexpectedEof.into(), trace)),
+            Err(_) => return Err(self.no_greeting(&io::ErrorKind::TimedOut.into(), trace)),
+        };
+        log.record(Direction::Received, &frame);
+        Ok(Connection::new(frames, self.greeting(frame, trace)?, self.reader.clone(), log, limit))
+    }
+
+    fn prepare_tls(&self, trace: &mut Trace) -> Result<Option<Tls>> {
+        if !self.config.tls {
+            return Ok(None);
+        }
+        let mut last = self.last_identity.lock().unwrap_or_else(PoisonError::into_inner);
+        match tls::load_identity(&self.config) {
+            Ok(identity) => *last = identity,
+            Err(error) if last.is_some() => {
+                trace.warn(Stage::Configuration, format!("{error}; using the last good certificate"))
+            }
+            Err(error) => return Err(error),
+        }
+        if let Some(facts) = last.as_ref().and_then(Identity::facts) {
+            trace.note(Stage::Configuration, format!("client certificate: {}", facts.describe()));
+            if facts.expires_soon() {
+                trace.warn(Stage::Configuration, format!("renew the client certificate: {}", facts.describe()));
+            }
+            if !facts.allows_client_auth {
+                trace.warn(
+                    Stage::Configuration,
+                    "the client certificate lacks the clientAuth usage, so it may be refused".into(),
+                );
+            }
+            trace.client_certificate = Some(facts);
+        }
+        if self.config.insecure {
+            let warning =
+                "insecure: the server's certificate is not verified, so anyone on the path can read the password";
+            trace.warn(Stage::Tls, format!("{warning}. Use `ca_file` or `pins` instead"));
+        }
+        Tls::new(&self.config, &self.host, last.as_ref()).map(Some)
+    }
+
+    async fn stream(&self, trace: &mut Trace) -> Result<Box<dyn Stream>> {
+        let Some(connector) = &self.config.attached.connector else {
+            return Ok(Box::new(tcp::connect(&self.config, &self.host, self.port, trace).await?));
+        };
+        let stream = timeout(self.config.timeout, connector.connect(&self.host, self.port)).await;
+        let fail = |error| {
+            Error::connect(Stage::Tcp, format!("the supplied connector did not reach {}: {error}", self.address()))
+        };
+        stream.unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into())).map_err(fail)
+    }
+
+    fn no_greeting(&self, error: &io::Error, trace: &Trace) -> Error {
+        // Under TLS 1.3, a refused client certificate shows only now.
+        if tls::cause(error).is_some() {
+            return tls::explain(error, &self.address(), trace);
+        }
+        let other = match (self.config.tls, &trace.client_certificate) {
+            (false, _) => "whether the port expects TLS",
+            (true, None) => "whether the registry needs a client certificate (`cert`, `key`)",
+            (true, Some(_)) => "that the registry has the client certificate on file",
+        };
+        let advice = format!("{}, and {other}", trace.access_list_advice());
+        let why = match error.kind() {
+            io::ErrorKind::InvalidData => error.to_string(),
+            io::ErrorKind::TimedOut => format!("nothing came within {:?}. {advice}", self.config.timeout),
+            _ if error.to_string().contains("inside a frame") => error.to_string(),
+            _ => format!("the server closed the connection before the greeting. {advice}"),
+        };
+        Error::connect(Stage::Greeting, format!("no greeting from {}: {why}", self.address()))
+            .transient(error.kind() != io::ErrorKind::InvalidData)
+    }
+
+    fn greeting(&self, frame: Vec<u8>, trace: &Trace) -> Result<Greeting> {
+        let context = format!("no greeting from {}", self.address());
+        match self.reader.read(frame).map_err(|error| error.context(&context).at(Stage::Greeting))? {
+            ServerFrame::Greeting(greeting) => Ok(*greeting),
+            ServerFrame::Response(response) => {
+                let message = format!("{context}: it said {}. {}", response.describe(), trace.access_list_advice());
+                Err(Error::connect(Stage::Greeting, message).with_response(*response))
+            }
+        }
+    }
+}

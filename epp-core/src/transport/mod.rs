@@ -1,0 +1,33 @@
+//! One connection, below the level of sessions: dialling, TLS, frames and the wire log.
+
+mod connection;
+mod dial;
+mod identity;
+mod tcp;
+mod tls;
+mod verifier;
+mod wire_log;
+
+use std::io;
+
+use async_trait::async_trait;
+pub use connection::Connection;
+pub(crate) use connection::explain_io;
+pub(crate) use dial::{Dialer, Trace};
+pub use identity::Identity;
+use tokio::io::{AsyncRead, AsyncWrite};
+pub(crate) use wire_log::WireLog;
+pub use wire_log::{Direction, WireFrame};
+
+/// A stream that frames can go over.
+pub trait Stream: AsyncRead + AsyncWrite + Send + Unpin {}
+
+impl<T: AsyncRead + AsyncWrite + Send + Unpin> Stream for T {}
+
+/// A source of streams, for a proxy, a tunnel or another TLS stack: see
+/// [`RegistryConfig::connector`](crate::RegistryConfig::connector).
+#[async_trait]
+pub trait Connector: Send + Sync {
+    /// Opens a stream to the registry. TLS goes over it unless `tls` is off.
+    async fn connect(&self, host: &str, port: u16) -> io::Result<Box<dyn Stream>>;
+}
