@@ -24,6 +24,7 @@ pub(super) static RULES: Rules = Rules {
         &UNHANDLED_NAMESPACES,
         &SECURE_AUTH_INFO,
     ],
+    forgives_net_epp: true,
     whole_years: false,
     notify: change_poll::notify,
     ..Rules::STANDARD

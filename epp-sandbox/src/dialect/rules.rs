@@ -33,6 +33,7 @@ pub(crate) struct Rules {
     /// Whether a two-character account goes by `#` and its name.
     pub(crate) pads_short_tags: bool,
     pub(crate) empty_transaction_id: bool,
+    pub(crate) forgives_net_epp: bool,
 
     /// The end of every ROID.
     pub(crate) repository: &'static str,
@@ -93,6 +94,7 @@ impl Rules {
         min_password: 6,
         pads_short_tags: false,
         empty_transaction_id: false,
+        forgives_net_epp: false,
         repository: "SIM",
         date_format: "%Y-%m-%dT%H:%M:%SZ",
         message_id_prefix: "",

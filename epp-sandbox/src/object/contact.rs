@@ -70,8 +70,12 @@ const CHANGE: &[Rule] = &[
     AUTH_INFO.optional(),
     DISCLOSE,
 ];
-const UPDATE: &[Rule] =
-    &[ID, group("add", STATUSES).optional(), group("rem", STATUSES).optional(), group("chg", CHANGE).optional()];
+const UPDATE: &[Rule] = &[
+    ID,
+    group("add", STATUSES).optional().often_empty(),
+    group("rem", STATUSES).optional().often_empty(),
+    group("chg", CHANGE).optional(),
+];
 
 fn check(cx: &mut Context<'_>, node: Node<'_>) -> Done {
     check::run(cx, node, Kind::Contact, URI, |cx, id| check::finding(id, cx.state.has::<Contact>(id)))

@@ -16,6 +16,7 @@ pub(crate) struct Rule {
     most: usize,
     attributes: &'static [Attribute],
     content: Content,
+    is_often_empty: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -62,7 +63,7 @@ pub(crate) const LANG: Attribute = may("lang", Text::Matching(is_language));
 pub(crate) const FOREIGN: Rule = rule("an element of another namespace", Content::Foreign);
 
 const fn rule(name: &'static str, content: Content) -> Rule {
-    Rule { name, least: 1, most: 1, attributes: &[], content }
+    Rule { name, least: 1, most: 1, attributes: &[], content, is_often_empty: false }
 }
 
 pub(crate) const fn leaf(name: &'static str, text: Text) -> Rule {
@@ -109,12 +110,21 @@ impl Rule {
         self.times(1, usize::MAX)
     }
 
+    /// Net::EPP sends this element empty, against the schema, when it has nothing to put in it.
+    pub(crate) const fn often_empty(self) -> Self {
+        Self { is_often_empty: true, ..self }
+    }
+
     pub(crate) const fn with(self, attributes: &'static [Attribute]) -> Self {
         Self { attributes, ..self }
     }
 
     /// Checks an element. Unknown attributes and stray text are left unread, for the document to report.
     pub(super) fn check(&self, node: Node<'_>, rules: &Rules) -> Done {
+        if self.is_often_empty && rules.forgives_net_epp && node.elements().next().is_none() && node.prose().is_empty()
+        {
+            return Ok(());
+        }
         for attribute in self.attributes {
             match node.attr(attribute.name) {
                 Some(value) => attribute.text.check(value, rules).map_err(|code| {

@@ -145,6 +145,16 @@ async fn withholding_objects_gives_host_attributes_and_a_thin_registry() {
 }
 
 #[tokio::test]
+async fn only_the_generic_dialect_forgives_the_empty_elements_of_net_epp() {
+    for (dialect, code) in [(Dialect::Generic, 1000), (Dialect::CentralNic, 2001)] {
+        let (_sandbox, mut client, _) = pair(dialect).await;
+        client.ok(create_contact("zoe", CODE)).await;
+        client.expect(code, create("a.test", "<d:registrant/>")).await;
+        client.expect(code, on("c", "update", "zoe", "<c:add/><c:rem/><c:chg><c:voice/></c:chg>")).await;
+    }
+}
+
+#[tokio::test]
 async fn an_idle_connection_is_closed() {
     let sandbox = plain(Dialect::Generic).idle_timeout(Duration::from_millis(20)).start().await.unwrap();
     assert!(Client::connect(&sandbox).await.read().await.is_none());

@@ -60,7 +60,8 @@ const HOST_ATTR: Rule = group("hostAttr", &[leaf("hostName", LABEL), leaf("hostA
 const NS: Rule = group("ns", &[choice(&[leaf("hostObj", LABEL).some(), HOST_ATTR.some()])]).optional();
 const CONTACTS: Rule =
     leaf("contact", Text::Id).with(&[may("type", Text::OneOf(&["admin", "billing", "tech"]))]).many();
-const CREATE: &[Rule] = &[NAME, PERIOD.optional(), NS, leaf("registrant", Text::Id).optional(), CONTACTS, AUTH_INFO];
+const CREATE: &[Rule] =
+    &[NAME, PERIOD.optional(), NS, leaf("registrant", Text::Id).optional().often_empty(), CONTACTS, AUTH_INFO];
 const LISTS: &[Rule] =
     &[NS, CONTACTS, leaf("status", ANY).with(&[must("s", Text::OneOf(STATUS_VALUES)), LANG]).times(0, 11)];
 const CHANGE: &[Rule] = &[leaf("registrant", Text::OrEmpty(&Text::Id)).optional(), AUTH_INFO_OR_NULL.optional()];
