@@ -106,10 +106,6 @@ impl RawCommand {
         self
     }
 
-    pub(crate) fn as_request(&self) -> &Request {
-        &self.request
-    }
-
     pub(crate) fn to_draft(&self, aliases: &[(String, String)]) -> Draft {
         let mut request = self.request.clone();
         for uri in &mut request.services {
@@ -182,7 +178,7 @@ mod tests {
     fn a_frame_goes_as_written_but_for_its_transaction_id() {
         let check = "<e:check> <d:check><d:name  >A.Test.</d:name></d:check></e:check>";
         let command = parse(&format!("{check}<e:clTRID>theirs</e:clTRID>")).unwrap();
-        assert_eq!(command.as_request().subjects().collect::<Vec<_>>(), ["a.test"]);
+        assert_eq!(command.request.subjects().collect::<Vec<_>>(), ["a.test"]);
         assert!(sent(&command).contains(&format!("{check}<e:clTRID>theirs</e:clTRID></e:command>")));
         for command in [command.with_fresh_transaction_id(), parse(check).unwrap()] {
             assert!(sent(&command).contains(&format!("{check}<e:clTRID>OURS</e:clTRID></e:command>")));

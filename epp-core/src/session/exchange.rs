@@ -34,7 +34,7 @@ impl Session {
         }
 
         let ahead = shared.admitted.fetch_add(1, Ordering::Relaxed);
-        let _admitted = OnDrop(|| drop(shared.admitted.fetch_sub(1, Ordering::Relaxed)));
+        let _admitted = OnDrop(|| _ = shared.admitted.fetch_sub(1, Ordering::Relaxed));
         if ahead >= self.concurrency() + config.queue {
             let message = format!(
                 "{} commands are waiting for {} already: send fewer at once, or raise `queue`",
