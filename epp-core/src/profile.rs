@@ -15,8 +15,8 @@ pub struct Profile {
     name: &'static str,
     description: &'static str,
     pub(crate) build: fn(&RegistryConfig) -> Result<Arc<dyn Registry>>,
-    pub(crate) endpoints: &'static [Endpoint],
-    pub(crate) zones: &'static [&'static str],
+    endpoints: &'static [Endpoint],
+    zones: &'static [&'static str],
     pub(crate) decoders: &'static [Decoder],
     extensions: &'static [ExtensionType],
     operations: &'static [Operation],
@@ -29,7 +29,11 @@ pub struct Profile {
 #[macro_export]
 macro_rules! register {
     ($profile:path) => {
-        $crate::__private::inventory::submit! { $crate::__private::Registered(&$profile) }
+        // The expansion names platforms that older compilers do not know.
+        #[allow(unexpected_cfgs)]
+        const _: () = {
+            $crate::__private::inventory::submit! { $crate::__private::Registered(&$profile) }
+        };
     };
 }
 
@@ -118,6 +122,11 @@ impl Profile {
     /// Its servers.
     pub fn endpoints(&self) -> &'static [Endpoint] {
         self.endpoints
+    }
+
+    /// The zones of a registry whose configuration lists none.
+    pub fn zones(&self) -> &'static [&'static str] {
+        self.zones
     }
 
     /// The operations that only it has.

@@ -35,7 +35,7 @@ impl Registries {
                 zones.push((zone.map_err(|error| config.place.error("zones", error))?, index));
             }
             if config.zones.is_empty() {
-                zones.extend(config.find_profile()?.zones.iter().map(|zone| ((*zone).to_owned(), index)));
+                zones.extend(config.find_profile()?.zones().iter().map(|zone| ((*zone).to_owned(), index)));
             }
         }
         if registries.len() == 1 && zones.is_empty() {

@@ -29,6 +29,7 @@ mod sandbox;
 mod script;
 mod server;
 mod state;
+pub mod suite;
 
 pub use builder::Builder;
 pub use dialect::{Dialect, UnknownDialect};

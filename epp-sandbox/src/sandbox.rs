@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use chrono::{DateTime, Utc};
+use epp_core::RegistryConfig;
 use epp_core::xml::Fragment;
 use rust_decimal::Decimal;
 
@@ -47,6 +48,16 @@ impl Sandbox {
     /// The certificate that clients must trust, when the sandbox made its own.
     pub fn ca_pem(&self) -> Option<&str> {
         self.ca_pem.as_deref()
+    }
+
+    /// The settings that reach this sandbox as [`USER`](crate::USER), with its dialect's profile. Add
+    /// [`credentials`](RegistryConfig::credentials) for another account.
+    pub fn config(&self) -> RegistryConfig {
+        let mut config = RegistryConfig::new(self.dialect().profile()).credentials(crate::USER, crate::PASSWORD);
+        config.ca_pem.clone_from(&self.ca_pem);
+        let host =
+            if self.address.ip().is_unspecified() { "localhost".to_owned() } else { self.address.ip().to_string() };
+        config.host(host).port(self.address.port()).tls(self.server.config.tls.is_some()).system_roots(false)
     }
 
     /// The registry that it simulates.

@@ -28,6 +28,8 @@ pub struct Config {
     registries: Vec<RegistryConfig>,
     sections: Map<String, Value>,
     root: Place,
+    /// What Net::EPP::Simple's file gives every host.
+    any_host: Option<Box<RegistryConfig>>,
 }
 
 #[derive(Deserialize)]
@@ -126,6 +128,19 @@ impl Config {
             None => self.registries.push(registry),
         }
         self
+    }
+
+    /// The same configuration with no registry.
+    pub fn without_registries(self) -> Self {
+        Self { registries: Vec::new(), ..self }
+    }
+
+    /// The settings for a host that was named outside the file: the profile `generic`, and whatever
+    /// Net::EPP::Simple's file says of that host.
+    pub fn for_host(&self, host: &str) -> RegistryConfig {
+        let Some(any_host) = &self.any_host else { return RegistryConfig::new("generic").name(host).host(host) };
+        let own = self.registries.iter().find(|registry| registry.name == host);
+        own.unwrap_or(any_host).clone().name(host).host(host)
     }
 
     /// The registries, in the file's order.

@@ -55,18 +55,20 @@ pub(super) fn read(source: Source) -> Result<Config> {
     let names_default = |entry: &Entry<'_>| entry.section == "default" && entry.key == "default";
     let default = entries.iter().find(|entry| names_default(entry)).map(|entry| entry.value);
     let mut config = Config { root: Place::root(source.clone()), ..Config::default() };
-    for host in default.into_iter().chain(entries.iter().map(|entry| entry.section).filter(|name| *name != "default")) {
-        let mut registry = RegistryConfig::new("generic").host(host).placed(host.to_owned(), config.root.child(host));
+    let settings = |host: &str| {
+        let (mut registry, mut debug) = (RegistryConfig::new("generic").host(host), false);
+        for section in ["default", host] {
+            for entry in entries.iter().filter(|entry| entry.section == section && !names_default(entry)) {
+                apply(&mut registry, &mut debug, entry).map_err(|why| fail(entry.line, &why))?;
+            }
+        }
         registry.zones.extend((default == Some(host)).then(|| "*".to_owned()));
-        let mut debug = false;
-        let of = |section| entries.iter().filter(move |entry| entry.section == section && !names_default(entry));
-        for entry in of("default").chain(of(host)) {
-            apply(&mut registry, &mut debug, entry).map_err(|why| fail(entry.line, &why))?;
-        }
-        if debug {
-            registry = registry.on_frame(|frame: &WireFrame<'_>| eprintln!("{frame}"));
-        }
-        config = config.with_registry(host, registry);
+        let registry = registry.placed(host.to_owned(), Place::root(source.clone()).child(host));
+        Ok::<_, Error>(if debug { registry.on_frame(|frame: &WireFrame<'_>| eprintln!("{frame}")) } else { registry })
+    };
+    config.any_host = Some(Box::new(settings("")?));
+    for host in default.into_iter().chain(entries.iter().map(|entry| entry.section).filter(|name| *name != "default")) {
+        config = config.with_registry(host, settings(host)?);
     }
     Ok(config)
 }

@@ -81,7 +81,7 @@ impl Command for Create {
     }
 
     fn read(&self, response: &mut Response) -> Option<Created> {
-        Some(response.take().unwrap_or_else(|| Created { id: self.id.clone(), created: None, auth_code: None }))
+        Some(response.take().unwrap_or_else(|| Created::new(&self.id)))
     }
 }
 
@@ -96,6 +96,13 @@ pub struct Created {
     /// The auth code that was generated for it, if one was.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub auth_code: Option<AuthCode>,
+}
+
+impl Created {
+    /// A contact of which only the id is known.
+    pub fn new(id: impl Into<ContactId>) -> Self {
+        Self { id: id.into(), created: None, auth_code: None }
+    }
 }
 
 impl Decode for Created {

@@ -73,6 +73,12 @@ impl PostalInfo {
         Self { kind: None, name: name.into(), org: None, address }
     }
 
+    /// Checks it and writes it as the element `name`, with children whose names have `prefix`, for an extension that
+    /// borrows RFC 5733's form.
+    pub fn write(&self, w: &mut Writer<'_>, name: &str, prefix: &str) -> Result<()> {
+        self.to_change().write(w, name, prefix)
+    }
+
     pub(crate) fn read(node: Node<'_>) -> Result<Self, Malformed> {
         Ok(Self {
             kind: node.attr_as("type"),
@@ -155,10 +161,10 @@ impl PostalChange {
         if changes.len() > 2 || matches!(changes, [one, other] if one.kind_or_default() == other.kind_or_default()) {
             return Err(Error::invalid("postal information can be given once as `int` and once as `loc`, and no more"));
         }
-        changes.iter().try_for_each(|change| change.write(w, prefix))
+        changes.iter().try_for_each(|change| change.write(w, &format!("{prefix}:postalInfo"), prefix))
     }
 
-    fn write(&self, w: &mut Writer<'_>, prefix: &str) -> Result<()> {
+    fn write(&self, w: &mut Writer<'_>, name: &str, prefix: &str) -> Result<()> {
         let kind = self.kind_or_default();
         if let (PostalType::International, Some(text)) = (&kind, self.non_ascii()) {
             return Err(Error::invalid(format!("postal type `int` is ASCII only, which {text:?} is not: use `loc`")));
@@ -166,7 +172,7 @@ impl PostalChange {
         if self.name.is_none() && self.org.is_keep() && self.address.is_none() {
             return Err(Error::invalid("the change of postal information changes nothing"));
         }
-        w.element(&format!("{prefix}:postalInfo")).attr("type", kind).children(|w| {
+        w.element(name).attr("type", kind).children(|w| {
             self.name.iter().try_for_each(|name| line(w, prefix, "name", name, 255))?;
             match &self.org {
                 Edit::Set(org) if !org.is_empty() => line(w, prefix, "org", org, 255)?,

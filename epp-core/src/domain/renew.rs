@@ -60,7 +60,7 @@ impl Command for Renew {
     }
 
     fn read(&self, response: &mut Response) -> Option<Renewed> {
-        let renewed = response.take().unwrap_or_else(|| Renewed { name: self.name.clone(), expires: None });
+        let renewed = response.take().unwrap_or_else(|| Renewed::new(&self.name));
         response.expect_subject(self.name.as_str(), renewed.name.as_str());
         Some(renewed)
     }
@@ -82,6 +82,13 @@ pub struct Renewed {
     pub name: DomainName,
     /// When it now expires.
     pub expires: Option<Timestamp>,
+}
+
+impl Renewed {
+    /// A domain whose new expiry is not known.
+    pub fn new(name: impl Into<DomainName>) -> Self {
+        Self { name: name.into(), expires: None }
+    }
 }
 
 impl Decode for Renewed {

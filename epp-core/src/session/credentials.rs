@@ -46,14 +46,6 @@ impl Credentials {
         Self { config: config.clone(), state: Mutex::default() }
     }
 
-    pub(super) fn is_configured(&self) -> bool {
-        let RegistryConfig { password, password_env, password_file, .. } = &self.config;
-        password.is_some()
-            || password_env.is_some()
-            || password_file.is_some()
-            || lock(&self.state).replacement.is_some()
-    }
-
     fn configured(&self) -> Result<Option<Secret>> {
         let RegistryConfig { password, password_env, password_file, place, .. } = &self.config;
         place.secret("password", password.as_ref(), password_env.as_deref(), password_file.as_deref())

@@ -206,7 +206,10 @@ impl Driver {
         let frame = self.connection.reader.read(frame).map_or_else(Break, Continue)?;
         let expected = match self.in_flight.front() {
             None => return Break(closed(format!("the server sent a frame unasked: {}", describe(&frame)))),
-            Some(Sent::Logout) => return Break(closed("the connection was closed")),
+            Some(Sent::Logout) => {
+                self.membership.keep_farewell(frame.into_response());
+                return Break(closed("the connection was closed"));
+            }
             Some(Sent::KeepAlive) => None,
             Some(Sent::Probe(id)) => Some(id.as_str()),
             Some(Sent::Job(job)) => (job.request.verb() != Verb::Hello).then(|| job.request.transaction_id()),

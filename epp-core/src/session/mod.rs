@@ -128,11 +128,6 @@ impl Session {
         self.0.pool.forget_failure();
     }
 
-    /// Whether a password, or somewhere to read one from, has been given.
-    pub fn has_password(&self) -> bool {
-        self.opener().credentials.is_configured()
-    }
-
     /// Checks now, without connecting, what is otherwise read at each login: the password and the TLS files.
     pub fn verify(&self) -> Result<()> {
         self.opener().credentials.current()?;
@@ -145,9 +140,12 @@ impl Session {
     }
 
     /// Waits for the commands in flight, and logs out of every connection. A later command connects again.
-    pub async fn close(&self) {
-        self.0.pool.close().await;
+    ///
+    /// Returns the reply to the last logout, if there was one.
+    pub async fn close(&self) -> Option<crate::Response> {
+        let farewell = self.0.pool.close().await;
         drop(self.0.changes.write().await);
+        farewell
     }
 
     /// Whose session this is.

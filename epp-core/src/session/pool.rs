@@ -13,7 +13,7 @@ use super::driver::{self, Job};
 use super::login::Opener;
 use super::{Login, lock};
 use crate::transport::Trace;
-use crate::{Error, Result};
+use crate::{Error, Response, Result};
 
 const FIRST_BACKOFF: Duration = Duration::from_millis(100);
 const LONGEST_BACKOFF: Duration = Duration::from_secs(10);
@@ -49,6 +49,8 @@ struct State {
     promised: Option<usize>,
     failure: Option<Failure>,
     failures_ever: u64,
+    /// The reply to the latest logout.
+    farewell: Option<Response>,
 }
 
 struct Failure {
@@ -199,7 +201,8 @@ impl Pool {
         })
     }
 
-    pub(super) async fn close(&self) {
+    pub(super) async fn close(&self) -> Option<Response> {
+        lock(&self.state).farewell = None;
         let spared = self.retire_all();
         loop {
             let mut changed = pin!(self.changed.notified());
@@ -209,7 +212,7 @@ impl Pool {
                 state.links.iter().map(|link| link.id).chain(state.opening).all(|id| id >= spared)
             };
             if is_done {
-                return;
+                return lock(&self.state).farewell.take();
             }
             changed.await;
         }
@@ -310,6 +313,12 @@ pub(super) struct Membership {
 }
 
 impl Membership {
+    pub(super) fn keep_farewell(&self, response: Option<Response>) {
+        if let Some(pool) = self.pool.upgrade() {
+            lock(&pool.state).farewell = response;
+        }
+    }
+
     /// Stops new commands from coming to the connection.
     pub(super) fn retire(&self) {
         if let Some(pool) = self.pool.upgrade() {

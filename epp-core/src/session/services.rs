@@ -50,6 +50,11 @@ impl LoginSet {
         self.with(uri)
     }
 
+    /// Announces this version of the fee extension, such as `"0.5"`, in place of the newest. `None` changes nothing.
+    pub fn with_fee_version(self, version: Option<&str>) -> Result<Self> {
+        Ok(version.map(ext::fee::namespace).transpose()?.into_iter().fold(self, Self::with))
+    }
+
     /// Removes a service, with all its versions.
     pub fn without(mut self, uri: &str) -> Self {
         self.wanted.retain(|versions| versions.iter().all(|version| version != uri));

@@ -23,7 +23,7 @@ pub(crate) use document::{LocalTime, Options};
 pub use mask::mask;
 pub(crate) use mask::{scrub, secrets};
 pub use node::{Malformed, Node};
-pub(crate) use text::to_utf8;
+pub use text::to_utf8;
 pub use unread::Unrecognized;
 pub use value::Value;
 pub use writer::{Element, Fragment, Writer};

@@ -8,7 +8,7 @@ use super::XmlError;
 
 /// Decodes a document that must be valid in its encoding. The result has no byte-order mark and no XML declaration,
 /// which would be wrong about UTF-8, and keeps its line numbers.
-pub(crate) fn to_utf8(bytes: &[u8]) -> Result<String, XmlError> {
+pub fn to_utf8(bytes: &[u8]) -> Result<String, XmlError> {
     let (text, flaw) = decode(bytes);
     if let Some(flaw) = flaw {
         return Err(XmlError(format!("{flaw}: save it as UTF-8")));

@@ -43,6 +43,15 @@ crate::keywords! {
     }
 }
 
+/// The namespace of a version such as `"0.5"`.
+pub(crate) fn namespace(version: &str) -> Result<&'static str> {
+    let versions: Vec<_> = NAMESPACES.iter().filter_map(|uri| uri.rsplit('-').next()).collect();
+    let found = NAMESPACES.iter().zip(&versions).find(|(_, known)| **known == version);
+    found
+        .map(|(uri, _)| *uri)
+        .ok_or_else(|| Error::config(crate::text::unknown_choice("fee version", version, &versions)))
+}
+
 /// The namespace that login announced, and its draft number.
 fn version(context: &Context<'_>) -> Result<(&'static str, u8)> {
     let found = NAMESPACES.iter().copied().zip(DRAFTS).find(|(uri, _)| context.announced(uri));

@@ -1,0 +1,74 @@
+use epp_core::ext::fee::Quote;
+use epp_core::session::LoginSet;
+use epp_core::{
+    AuthCode, Capabilities, Feature, Registry, RegistryConfig, Reply, Result, Session, async_trait, domain, standard,
+};
+
+use crate::config::Options;
+use crate::{Balance, art_record, auth_code, aux_contact, regtype, sk_identity};
+
+/// An account on the CentralNic registry platform.
+#[derive(Debug)]
+pub struct CentralNic {
+    session: Session,
+    capabilities: Capabilities,
+    checks_auth_codes: bool,
+}
+
+impl CentralNic {
+    /// A registry with these settings. It connects when it is first used.
+    pub fn new(config: &RegistryConfig) -> Result<Self> {
+        let options: Options = config.options()?;
+        let services = LoginSet::standard()
+            .with(regtype::NAMESPACE)
+            .with(aux_contact::NAMESPACE)
+            .with_first_of(art_record::NAMESPACES)
+            .with_first_of(sk_identity::NAMESPACES)
+            .with(epp_ext_balance::NAMESPACE)
+            .with_fee_version(options.fee_version.as_deref())
+            .map_err(|error| config.option_error("fee_version", error))?;
+        let mut capabilities = Capabilities::default()
+            .years(1..=10)
+            .max_contact_id(64)
+            .auth_code_length(auth_code::LONGEST)
+            .with(Feature::TransferWithoutRenewal);
+        capabilities.check_batch = options.batch_size.map_or(capabilities.check_batch, usize::from);
+        capabilities.default_period = options.default_period.unwrap_or(capabilities.default_period);
+        let session = Session::builder(&crate::PROFILE, config).login_set(services).build()?;
+        Ok(Self { session, capabilities, checks_auth_codes: options.check_auth_codes.unwrap_or(true) })
+    }
+
+    /// The account's balance, where the server offers it.
+    pub async fn balance(&self) -> Result<Reply<Balance>> {
+        epp_ext_balance::balance(self).await
+    }
+
+    fn check(&self, code: Option<&AuthCode>) -> Result<()> {
+        code.filter(|_| self.checks_auth_codes).map_or(Ok(()), auth_code::check)
+    }
+}
+
+#[async_trait]
+impl Registry for CentralNic {
+    fn session(&self) -> &Session {
+        &self.session
+    }
+
+    fn capabilities(&self) -> &Capabilities {
+        &self.capabilities
+    }
+
+    fn is_premium(&self, quote: &Quote) -> bool {
+        quote.class.as_ref().is_some_and(|class| class.eq_ignore_ascii_case("premium"))
+    }
+
+    async fn create_domain(&self, create: domain::Create) -> Result<Reply<domain::Created>> {
+        self.check(create.auth_code.as_ref())?;
+        standard::create_domain(self, create).await
+    }
+
+    async fn update_domain(&self, update: domain::Update) -> Result<Reply<()>> {
+        self.check(update.auth_code.value())?;
+        standard::update_domain(self, update).await
+    }
+}

@@ -1,0 +1,117 @@
+//! Nominet (.UK): the profile `nominet` for today's platform, and `nominet-standard` for the one that replaces it on
+//! 9 February 2027.
+//!
+//! Both are the type [`Nominet`], with the same settings, so the move is a change of one line. After it, an operation
+//! or field that only today's platform has is refused, with its replacement named.
+//!
+//! ```no_run
+//! use epp_core::Environment;
+//! use epp_profile_nominet::Nominet;
+//!
+//! # async fn example() -> epp_core::Result<()> {
+//! let nominet = Nominet::connect("MYTAG", "my-password-1234", Environment::Ote).await?;
+//! let answer = nominet.check_domain("example.co.uk").await?;
+//! println!("{} {:?}", answer.available, answer.abuse_limit());
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! | Key of `[registry.NAME.options]` | Meaning | Default |
+//! |---|---|---|
+//! | `default_period` | The period of a create or renewal that gives none, 1 to 10 years | `"2y"` |
+//! | `batch_size` | Names in one check | `10` |
+//! | `abuse_reserve` | Checks stop when the abuse counter would fall below this | `100`, once it is seen to fall |
+//! | `abuse_recheck` | How often one check then goes through, to see whether it has recovered | `"10m"` |
+//! | `create_limit` | Creates of existing names allowed in 24 hours | `950`; none on `nominet-standard` |
+//! | `registrar` | A name shared by a registrar's tags, so that they share that count | the tag |
+//! | `zero_period` | How `nominet-standard` asks for a transfer with no renewal: `"zero"` or `"omit"` | `"zero"` |
+//! | `fee_version` | The fee extension that `nominet-standard` announces | the newest offered |
+//! | `check_platform` | Refuse a server whose greeting is the other platform's | `true` |
+
+mod check;
+mod command;
+mod config;
+mod ext;
+mod guard;
+mod methods;
+mod notification;
+mod ns;
+mod operation;
+mod platform;
+mod portfolio;
+mod registry;
+mod tag;
+mod vcode;
+
+use std::sync::Arc;
+
+pub use check::{DomainCheck, DropTime};
+pub use command::{
+    DomainList, Fork, HandshakeResult, ListBy, Lock, LockTarget, LockType, Month, Release, Released, Reseller,
+    ResellerList, TagInfo, TagList,
+};
+use epp_core::Environment::{Live, Ote, Testbed};
+use epp_core::{Decoder, Endpoint, ExtensionType, Profile};
+pub use ext::{
+    AbuseCounter, Billing, ContactFields, DataQuality, DirectRights, Disclosure, DomainDetails, DomainFields,
+    RegistrantDetails, RegistrantType, RegistrationStatus, RightsCheck, StdWarning,
+};
+pub use methods::{Registered, Registrant};
+pub use notification::{AbuseReport, AbuseReports, Domains, Event, Notification};
+pub use portfolio::{Finding, PortfolioEntry, Walk};
+pub use registry::Nominet;
+pub use tag::Tag;
+pub use vcode::VCode;
+
+const DECODERS: &[Decoder] = &[
+    Decoder::extension::<AbuseCounter>(),
+    Decoder::extension::<DomainDetails>(),
+    Decoder::extension::<RegistrantDetails>(),
+    Decoder::extension::<DataQuality>(),
+    Decoder::extension::<DirectRights>(),
+    Decoder::extensions::<StdWarning>(),
+    Decoder::data::<Notification>(),
+    Decoder::data::<AbuseReports>(),
+    Decoder::data::<Released>(),
+    Decoder::data::<HandshakeResult>(),
+    Decoder::data::<DomainList>(),
+    Decoder::data::<TagList>(),
+    Decoder::data::<Reseller>(),
+    Decoder::data::<ResellerList>(),
+];
+
+const EXTENSIONS: &[ExtensionType] = &[
+    ExtensionType::of::<DomainFields>(),
+    ExtensionType::of::<ContactFields>(),
+    ExtensionType::of::<Disclosure>(),
+    ExtensionType::of::<RightsCheck>(),
+];
+
+/// What both platforms have. The second keeps the first's operations so as to say what replaces each.
+const fn shared(profile: Profile) -> Profile {
+    profile
+        .with_zones(&["uk"])
+        .with_decoders(DECODERS)
+        .with_extensions(EXTENSIONS)
+        .with_operations(operation::OPERATIONS)
+}
+
+static LEGACY: Profile =
+    shared(Profile::new("nominet", "Nominet (.UK), until 2027-02-09", |it| Ok(Arc::new(Nominet::new(it)?))))
+        .with_endpoints(&[
+            Endpoint::new(Live, "epp.nominet.org.uk"),
+            Endpoint::new(Ote, "ote-epp.nominet.org.uk").with_plain_port(8700),
+            Endpoint::new(Testbed, "testbed-epp.nominet.org.uk").with_plain_port(8700),
+        ])
+        .with_local_time(platform::london);
+
+static STANDARD: Profile =
+    shared(Profile::new("nominet-standard", "Nominet (.UK), from 2027-02-09", |it| Ok(Arc::new(Nominet::new(it)?))))
+        .with_endpoints(&[
+            Endpoint::new(Live, "uk.epp.nominet.uk"),
+            Endpoint::new(Ote, "ote-uk.epp.nominet.uk"),
+            Endpoint::new(Testbed, "testbed-uk.epp.nominet.uk"),
+        ]);
+
+epp_core::register!(LEGACY);
+epp_core::register!(STANDARD);

@@ -1,0 +1,168 @@
+//! What tells the two platforms apart.
+
+use std::time::Duration;
+
+use chrono::{DateTime, FixedOffset, NaiveDateTime, TimeZone};
+use epp_core::contact::PostalType;
+use epp_core::ext::{SECURE_TRANSFER, rgp, secdns};
+use epp_core::session::{Hook, LoginSet, SessionBuilder};
+use epp_core::{
+    AuthCodes, Capabilities, Error, Extensions, Feature, Greeting, Period, RegistryConfig, Request, Result, Session,
+};
+
+use crate::config::Options;
+use crate::ext::Validate;
+use crate::{ContactFields, DomainFields, RightsCheck, ns};
+
+const MAX_DS: usize = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Platform {
+    Legacy,
+    Standard,
+}
+
+impl Platform {
+    pub(crate) fn session(self, config: &RegistryConfig, options: &Options) -> Result<SessionBuilder> {
+        // Nominet allows six connections; two by default leave room for a registrar's other processes.
+        let builder = match self {
+            Self::Legacy => {
+                let own = [ns::CONTACT_FIELDS, ns::DIRECT_RIGHTS, ns::CONTACT_ID, ns::FORK, ns::HANDSHAKE, ns::LIST];
+                let own = own.into_iter().chain([ns::LOCKS, ns::RELEASE, ns::UNRENEW, secdns::NAMESPACE]);
+                let versioned = [ns::DOMAIN_FIELDS, ns::DATA_QUALITY, &ns::NOTIFICATIONS[..3], ns::WARNING];
+                let usual =
+                    versioned.into_iter().fold(own.fold(LoginSet::objects(), LoginSet::with), LoginSet::with_first_of);
+                Session::builder(&crate::LEGACY, config)
+                    .login_set(usual.with_extension(ns::ABUSE_FEED))
+                    .login_set(LoginSet::new().with(ns::TAG))
+                    .login_set(LoginSet::new().with(ns::RESELLER))
+            }
+            Self::Standard => {
+                let services = LoginSet::standard().with_fee_version(options.fee_version.as_deref());
+                Session::builder(&crate::STANDARD, config)
+                    .login_set(services.map_err(|it| config.option_error("fee_version", it))?)
+            }
+        };
+        // Well inside the idle limits of 60 and 30 minutes, and of most firewalls.
+        Ok(builder.keep_alive(Duration::from_secs(300)))
+    }
+
+    pub(crate) fn capabilities(self, options: &Options) -> Capabilities {
+        let mut both = Capabilities::default()
+            .default_period(options.default_period.unwrap_or(Period::TWO_YEARS))
+            .postal_types([PostalType::Local, PostalType::International]);
+        both.check_batch = options.batch_size.map_or(both.check_batch, usize::from);
+        match self {
+            Self::Standard => both.auth_codes(AuthCodes::Empty).auth_code_length(34).with(Feature::TransferWithoutRenewal),
+            Self::Legacy => both
+                .years(1..=10)
+                .auth_codes(AuthCodes::Ignored)
+                .without(Feature::ContactRoles, "Nominet has no admin, tech or billing contacts: give only a registrant")
+                .without(Feature::PullTransfer, "Nominet moves names by release: the losing registrar uses transfer_out (`epp transfer-out DOMAIN TAG`)")
+                .without(Feature::ContactTransfer, "Nominet moves a contact with its names: use release_registrant (`epp release-registrant ID TAG`)")
+                .without(Feature::Redemption, "Nominet has no redemption period: restore_domain renews the name"),
+        }
+    }
+}
+
+/// A date with no zone is from before May 2017, when Nominet wrote London time.
+pub(crate) fn london(time: NaiveDateTime) -> DateTime<FixedOffset> {
+    let placed = chrono_tz::Europe::London.from_local_datetime(&time).earliest();
+    // The hour that the clocks skip in spring is still GMT.
+    placed.map_or_else(|| time.and_utc().fixed_offset(), |placed| placed.fixed_offset())
+}
+
+/// Refuses, before anything is sent, what a platform does not have.
+pub(crate) struct Rules {
+    pub(crate) platform: Platform,
+    pub(crate) checks_greeting: bool,
+}
+
+impl Hook for Rules {
+    fn greeting(&self, greeting: &Greeting) -> Result<()> {
+        let has_own = greeting.objects.iter().chain(&greeting.extensions).any(|uri| uri.starts_with(ns::PREFIX));
+        let has_standard = greeting.offers(rgp::NAMESPACE) || greeting.offers(SECURE_TRANSFER);
+        let (found, profile) = match self.platform {
+            Platform::Legacy if has_standard && !has_own => ("standard", "nominet-standard"),
+            Platform::Standard if greeting.offers(ns::RELEASE) && !has_standard => ("legacy", "nominet"),
+            _ => return Ok(()),
+        };
+        match self.checks_greeting {
+            true => Err(Error::config(format!(
+                "this server's greeting is that of Nominet's {found} platform: set profile = \"{profile}\""
+            ))),
+            false => Ok(()),
+        }
+    }
+
+    fn extend(&self, request: &Request, extensions: &mut Extensions) -> Result<()> {
+        match self.platform {
+            Platform::Legacy => check_dnssec(extensions),
+            Platform::Standard => match replacement(request.namespace(), extensions) {
+                Some(advice) => Err(retired(advice)),
+                None => Ok(()),
+            },
+        }
+    }
+}
+
+pub(crate) fn retired(advice: impl std::fmt::Display) -> Error {
+    Error::unsupported(format!("Nominet's standard platform has no {advice}"))
+}
+
+fn check_dnssec(extensions: &Extensions) -> Result<()> {
+    let (most, has_other) = match (extensions.get::<secdns::Dnssec>(), extensions.get::<secdns::Update>()) {
+        (Some(it), _) => {
+            (it.ds.len(), !it.keys.is_empty() || it.max_sig_life.is_some() || it.ds.iter().any(|ds| ds.key.is_some()))
+        }
+        (_, Some(it)) => {
+            let has_keys = it.add_ds.iter().chain(&it.remove_ds).any(|ds| ds.key.is_some());
+            let has_keys = has_keys || !it.add_keys.is_empty() || !it.remove_keys.is_empty();
+            (it.add_ds.len().max(it.remove_ds.len()), has_keys || it.max_sig_life.is_some() || it.urgent)
+        }
+        _ => return Ok(()),
+    };
+    if has_other {
+        return Err(Error::unsupported("Nominet takes plain DS records only: leave out keys, max_sig_life and urgent"));
+    }
+    if most > MAX_DS {
+        Err(Error::invalid(format!("Nominet takes at most {MAX_DS} DS records, not {most}")))
+    } else {
+        Ok(())
+    }
+}
+
+pub(crate) const NO_LIST: &str =
+    "list by EPP that is known of: export the portfolio before the move, and keep your own record";
+
+/// What the command needs that is gone, and what to do instead. Nominet has published no mapping: these are the
+/// nearest standard equivalents.
+fn replacement(namespace: &str, extensions: &Extensions) -> Option<String> {
+    let advice = match namespace {
+        ns::RELEASE => {
+            "release: use transfer_out (`epp transfer-out DOMAIN`) on each name, and give the gaining registrar its auth code"
+        }
+        ns::HANDSHAKE => {
+            "handshakes: the gaining registrar consents by requesting the transfer (`epp transfer domain NAME request CODE`)"
+        }
+        ns::TAG => "tag list: transfer_out gives an auth code, and names no tag",
+        ns::UNRENEW => "unrenew: only deleting the name within a grace period (RFC 3915) gives a refund",
+        ns::FORK | ns::CONTACT_ID => {
+            "fork or change of contact id: create a contact, then change each domain's registrant"
+        }
+        ns::LOCKS => "investigation locks: add clientHold and the client…Prohibited statuses with a domain update",
+        ns::LIST => NO_LIST,
+        ns::RESELLER => {
+            "reseller objects: use an organisation with the role reseller (`epp create org ID role reseller`)"
+        }
+        _ if extensions.get::<Validate>().is_some() => "contact validation by EPP that is known of: ask Nominet",
+        _ if extensions.get::<RightsCheck>().is_some() => {
+            "rights check, and those rights ended in 2019: use a plain check"
+        }
+        _ if extensions.get::<ContactFields>().is_some() => {
+            "contact `type`, `co-no`, `trad-name` or `opt-out`: leave them out, and use `disclose` for publication"
+        }
+        _ => return extensions.get::<DomainFields>().and_then(DomainFields::replacement),
+    };
+    Some(advice.to_owned())
+}

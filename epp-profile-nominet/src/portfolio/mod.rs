@@ -1,0 +1,208 @@
+//! Every name on a tag, for keeping what the standard platform will not.
+
+mod report;
+
+use std::collections::{HashMap, HashSet};
+
+use chrono::TimeDelta;
+use epp_core::contact::{self, Contact};
+use epp_core::domain::{self, Domain};
+use epp_core::ext::secdns::{Dnssec, Ds};
+use epp_core::{Code, ContactId, DomainName, Error, Registry, Reply, Result};
+use futures_util::{FutureExt, StreamExt, stream};
+pub use report::Finding;
+pub(crate) use report::advice;
+use serde_json::{Value, json};
+
+use crate::platform::{NO_LIST, Platform, retired};
+use crate::{DomainDetails, ListBy, Month, Nominet, RegistrantDetails};
+
+/// The year in which .uk began.
+const FIRST_YEAR: i32 = 1985;
+
+/// How many names are read, with their registrants, before they are handed on.
+const CHUNK: usize = 100;
+
+pub(crate) const COLUMNS: &[&str] = &[
+    "name",
+    "created",
+    "expires",
+    "statuses",
+    "name_servers",
+    "ds",
+    "reg_status",
+    "first_bill",
+    "recur_bill",
+    "auto_bill",
+    "auto_period",
+    "next_bill",
+    "next_period",
+    "renew_not_required",
+    "notes",
+    "reseller",
+    "registrant",
+    "registrant_name",
+    "registrant_type",
+    "trading_name",
+    "company_number",
+    "email",
+];
+
+/// One name of a tag, with all that Nominet holds on it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PortfolioEntry {
+    /// The domain.
+    pub domain: Domain,
+    /// Nominet's fields of it.
+    pub details: DomainDetails,
+    /// Its DS records.
+    pub ds: Vec<Ds>,
+    /// Its registrant, unless Nominet would not show it.
+    pub registrant: Option<(Contact, RegistrantDetails)>,
+}
+
+impl PortfolioEntry {
+    /// The values of [`COLUMNS`].
+    pub(crate) fn row(&self) -> Value {
+        let Self { domain, details, ds, registrant } = self;
+        let (contact, extra) = registrant.as_ref().map(|(contact, extra)| (contact, extra)).unzip();
+        let postal = contact.and_then(|contact| contact.postal.first());
+        json!({
+            "name": domain.name,
+            "created": domain.created,
+            "expires": domain.expires,
+            "statuses": domain.statuses.iter().map(|entry| &entry.status).collect::<Vec<_>>(),
+            "name_servers": domain.name_servers.iter().map(|server| &server.name).collect::<Vec<_>>(),
+            "ds": ds.iter().map(Ds::to_string).collect::<Vec<_>>(),
+            "reg_status": details.status,
+            "first_bill": details.first_bill,
+            "recur_bill": details.recur_bill,
+            "auto_bill": details.auto_bill,
+            "auto_period": details.auto_period,
+            "next_bill": details.next_bill,
+            "next_period": details.next_period,
+            "renew_not_required": details.renew_not_required,
+            "notes": details.notes,
+            "reseller": details.reseller,
+            "registrant": domain.registrant,
+            "registrant_name": postal.map(|postal| postal.org.as_ref().unwrap_or(&postal.name)),
+            "registrant_type": extra.map(|extra| &extra.kind),
+            "trading_name": extra.map(|extra| &extra.trading_name),
+            "company_number": extra.map(|extra| &extra.company_number),
+            "email": contact.map(|contact| &contact.email),
+        })
+    }
+}
+
+/// A step of [`Nominet::walk_portfolio`].
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Walk<'a> {
+    /// So many of so many months have been listed.
+    Listed(u64, u64),
+    /// So many of so many names have been read.
+    Read(u64, u64),
+    /// One name.
+    Entry(&'a PortfolioEntry),
+}
+
+impl Nominet {
+    /// Lists the tag's names month by month, then reads each, and tells `visit` of every step.
+    ///
+    /// It goes by month of creation, which unlike expiry cannot change during the walk. `Ok` means that no name was
+    /// missed: a month that cannot be listed in full is an error. A name that leaves the tag meanwhile is left out.
+    pub async fn walk_portfolio(&self, mut visit: impl FnMut(Walk<'_>) -> Result<()> + Send) -> Result<()> {
+        if self.platform == Platform::Standard {
+            return Err(retired(NO_LIST));
+        }
+        let names = self.all_names(&mut visit).await?;
+        let mut done = 0;
+        for chunk in names.chunks(CHUNK) {
+            self.read_entries(chunk).await?.iter().try_for_each(|entry| visit(Walk::Entry(entry)))?;
+            done += chunk.len() as u64;
+            visit(Walk::Read(done, names.len() as u64))?;
+        }
+        Ok(())
+    }
+
+    async fn all_names(&self, visit: &mut (impl FnMut(Walk<'_>) -> Result<()> + Send)) -> Result<Vec<DomainName>> {
+        let last = Month::of(self.session().login().await?.registry_time() + TimeDelta::days(1));
+        let months: Vec<_> = Month::new(FIRST_YEAR, 1)?.through(last).collect();
+        let (total, mut done, mut names, mut seen) = (months.len() as u64, 0, Vec::new(), HashSet::new());
+        let list = |month| async move { (month, self.list_domains(month, ListBy::Creation).await) };
+        let mut lists = stream::iter(months).map(list).buffered(self.session().concurrency()).boxed();
+        while let Some((month, reply)) = lists.next().await {
+            let (list, response) = reply.map_err(|error| error.context(format!("listing {month}")))?.into_parts();
+            if list.count.map_or(!response.unrecognized().is_empty(), |count| count != list.domains.len()) {
+                return Err(Error::protocol(format!("the list for {month} is not whole"), response));
+            }
+            names.extend(list.domains.into_iter().filter(|name| seen.insert(name.clone())));
+            done += 1;
+            visit(Walk::Listed(done, total))?;
+        }
+        Ok(names)
+    }
+
+    async fn read_entries(&self, names: &[DomainName]) -> Result<Vec<PortfolioEntry>> {
+        let (mut entries, mut refused) = (Vec::new(), Vec::new());
+        for (name, reply) in
+            names.iter().zip(self.all(names.iter().map(|it| self.info_domain(domain::Info::new(it))).collect()).await)
+        {
+            let Some(reply) = unless_gone(reply, name.as_str())? else {
+                refused.push(name);
+                continue;
+            };
+            let details = reply.extension().cloned().unwrap_or_default();
+            let ds = reply.extension::<Dnssec>().map(|dnssec| dnssec.ds.clone()).unwrap_or_default();
+            entries.push(PortfolioEntry { domain: reply.data, details, ds, registrant: None });
+        }
+        if !refused.is_empty() {
+            self.confirm_gone(&refused).await?;
+        }
+        let ids: HashSet<ContactId> = entries.iter().filter_map(|entry| entry.domain.registrant.clone()).collect();
+        let mut registrants = HashMap::new();
+        for (id, reply) in
+            ids.iter().zip(self.all(ids.iter().map(|id| self.info_contact(contact::Info::new(id))).collect()).await)
+        {
+            let Some(reply) = unless_gone(reply, id.as_str())? else { continue };
+            let details: RegistrantDetails = reply.extension().cloned().unwrap_or_default();
+            registrants.insert(id, (reply.data, details));
+        }
+        for entry in &mut entries {
+            entry.registrant = entry.domain.registrant.as_ref().and_then(|id| registrants.get(id)).cloned();
+        }
+        Ok(entries)
+    }
+
+    /// A name that cannot be read may be left out only if it is no longer listed.
+    async fn confirm_gone(&self, names: &[&DomainName]) -> Result<()> {
+        let listed = self.all_names(&mut |_| Ok(())).await?;
+        match names.iter().find(|name| listed.contains(name)) {
+            Some(name) => self
+                .info_domain(domain::Info::new(*name))
+                .await
+                .map_err(|it| it.context(format!("reading {name}")))
+                .and_then(|reply| {
+                    Err(Error::protocol(
+                        format!("{name} is listed, but could not be read at first: try again"),
+                        reply.into_parts().1,
+                    ))
+                }),
+            None => Ok(()),
+        }
+    }
+
+    /// No more at once than the session can have in flight, so that its queue's bound is never met.
+    async fn all<T: Send>(&self, queries: Vec<epp_core::operation::BoxFuture<'_, T>>) -> Vec<T> {
+        stream::iter(queries).buffered(self.session().concurrency()).collect().boxed().await
+    }
+}
+
+fn unless_gone<T>(reply: Result<Reply<T>>, name: &str) -> Result<Option<Reply<T>>> {
+    match reply {
+        Ok(reply) => Ok(Some(reply)),
+        Err(error) if matches!(error.code(), Some(Code::AUTHORIZATION_ERROR | Code::OBJECT_DOES_NOT_EXIST)) => Ok(None),
+        Err(error) => Err(error.context(format!("reading {name}"))),
+    }
+}

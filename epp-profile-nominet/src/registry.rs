@@ -1,0 +1,253 @@
+//! Where Nominet's behaviour differs from the standard's.
+
+use std::sync::Arc;
+
+use epp_core::domain::{Restored, TransferredOut};
+use epp_core::reconcile::{Reconciled, Unresolved, Verdict};
+use epp_core::xml::Document;
+use epp_core::{
+    AuthCode, Capabilities, Code, DomainName, Error, ErrorKind, Period, Registry, RegistryConfig, Reply, Result,
+    Session, Status, TransferState, Warning, async_trait, contact, domain, standard,
+};
+
+use crate::command::Release;
+use crate::config::{Options, ZeroPeriod};
+use crate::guard::{Checks, Creates};
+use crate::platform::{Platform, Rules, retired};
+use crate::{Disclosure, DomainDetails, RegistrationStatus, ns, tag};
+
+/// Names in these zones are reviewed by hand, and the verdict comes by poll.
+const REFERRED_ZONES: [&str; 4] = ["ltd.uk", "plc.uk", "net.uk", "sch.uk"];
+
+/// A tag at Nominet, on either platform. It is a [`Registry`], and has Nominet's own operations too.
+pub struct Nominet {
+    session: Session,
+    capabilities: Capabilities,
+    zero_period: ZeroPeriod,
+    pub(crate) platform: Platform,
+    pub(crate) checks: Arc<Checks>,
+    pub(crate) creates: Option<Arc<Creates>>,
+}
+
+impl Nominet {
+    /// A registry with these settings, whose `profile` chooses the platform. It connects when it is first used.
+    pub fn new(config: &RegistryConfig) -> Result<Self> {
+        let platform = match config.profile.as_str() {
+            "nominet" => Platform::Legacy,
+            "nominet-standard" => Platform::Standard,
+            other => {
+                return Err(Error::config(format!("the profile must be nominet or nominet-standard, not `{other}`")));
+            }
+        };
+        let options = Options::read(config)?;
+        let user = config.user.as_deref().unwrap_or_default().trim().trim_start_matches('#');
+        let checks = Arc::new(Checks::new(&options));
+        let limit = options.create_limit.or((platform == Platform::Legacy).then_some(Creates::DEFAULT_LIMIT));
+        let creates = limit.map(|limit| Arc::new(Creates::new(limit, &options, config.quotas())));
+        let session = platform
+            .session(&config.clone().user(user), &options)?
+            .login_id(tag::on_the_wire(user))
+            .hook(Arc::new(Rules { platform, checks_greeting: options.check_platform.unwrap_or(true) }))
+            .hook(checks.clone());
+        let session = creates.iter().fold(session, |session, creates| session.hook(creates.clone())).build()?;
+        Ok(Self {
+            session,
+            capabilities: platform.capabilities(&options),
+            zero_period: options.zero_period,
+            platform,
+            checks,
+            creates,
+        })
+    }
+
+    async fn unlock_and_release(&self, transfer: domain::TransferOut) -> Result<Reply<TransferredOut>> {
+        let needs_tag =
+            || Error::invalid("Nominet releases a name to a tag: say which (`epp transfer-out DOMAIN TAG`)");
+        let release = Release::domain(&transfer.name, transfer.to.ok_or_else(needs_tag)?.parse()?);
+        let statuses = self.info_domain(domain::Info::new(&transfer.name)).await?.data.statuses;
+        let lock = statuses.iter().find(|entry| entry.status == Status::ClientTransferProhibited);
+        let update = domain::Update::new(&transfer.name);
+        if lock.is_some() {
+            standard::unlock(self, update.clone(), &statuses).await?;
+        }
+        let error = match self.release(release).await {
+            Ok(reply) if reply.data.pending => return Ok(reply.map(|_| TransferredOut::AwaitingAcceptance)),
+            Ok(reply) => return Ok(reply.map(|_| TransferredOut::Released)),
+            Err(error) => error,
+        };
+        // A name that stays must not stay unlocked.
+        let Some(lock) = lock.filter(|_| error.kind() != ErrorKind::OutcomeUnknown) else { return Err(error) };
+        let others: Vec<_> = statuses.iter().filter(|entry| *entry != lock).cloned().collect();
+        match standard::unlock(self, update.add_status(lock.clone()), &others).await {
+            Ok(_) => Err(error),
+            Err(_) => {
+                Err(error
+                    .context(format!("clientTransferProhibited was lifted from {} and is not back", transfer.name)))
+            }
+        }
+    }
+
+    async fn restore_by_renewal(&self, restore: domain::Restore) -> Result<Reply<Restored>> {
+        let info = self.info_domain(domain::Info::new(&restore.name)).await?;
+        let now = self.session.login().await?.registry_time();
+        let status = info.extension::<DomainDetails>().and_then(|details| details.status.as_ref());
+        let has_expired = info.data.expires.as_ref().is_some_and(|expiry| expiry.utc() < now);
+        if !has_expired
+            && !info.data.has_status(Status::PendingDelete)
+            && status != Some(&RegistrationStatus::RenewalRequired)
+        {
+            return Err(Error::invalid(format!(
+                "{} has not lapsed, and a restore here is a paid renewal: use renew",
+                restore.name
+            )));
+        }
+        let mut renew = domain::Renew::new(restore.name).extensions(restore.extensions);
+        renew.current_expiry = info.data.expires.map(|expiry| expiry.date());
+        let mut reply = self.renew_domain(renew).await?.map(Restored::Renewed);
+        if restore.report.is_some() {
+            reply.warn(Warning::new("not-needed", "Nominet restores by renewing, so the report was not sent"));
+        }
+        Ok(reply)
+    }
+
+    async fn reconcile_release(&self, name: DomainName) -> Result<Reconciled> {
+        Ok(match self.info_domain(domain::Info::new(name)).await {
+            Ok(info) if info.data.has_status(Status::PendingTransfer) => {
+                Reconciled::new(Verdict::Applied, "the release awaits a handshake")
+            }
+            Ok(_) => Reconciled::new(Verdict::NotApplied, "the name is still on this tag, and no handshake is pending"),
+            Err(error) if matches!(error.code(), Some(Code::AUTHORIZATION_ERROR | Code::OBJECT_DOES_NOT_EXIST)) => {
+                Reconciled::new(Verdict::Applied, "the name is no longer on this tag")
+            }
+            Err(error) => return Err(error),
+        })
+    }
+
+    /// Takes a [`Disclosure`] out of the extensions. Gives the `disclose` for this request, and any that needs a second.
+    fn disclosures(
+        &self,
+        given: Option<contact::Disclose>,
+        extensions: &mut epp_core::Extensions,
+    ) -> Result<[Option<contact::Disclose>; 2]> {
+        let requests = extensions.get::<Disclosure>().map(Disclosure::requests).unwrap_or_default();
+        extensions.remove::<Disclosure>();
+        if given.is_some() && !requests.is_empty() {
+            return Err(Error::invalid("give either `disclose` or Nominet's disclosure of org and address, not both"));
+        }
+        if requests.len() > 1 && self.platform == Platform::Standard {
+            return Err(retired("known way to publish one field and withhold another: name only those to publish"));
+        }
+        let mut all = given.into_iter().chain(requests);
+        Ok([all.next(), all.next()])
+    }
+
+    fn refuse_auth_code(&self, code: Option<&AuthCode>) -> Result<()> {
+        match code.filter(|code| self.platform == Platform::Standard && !code.expose().is_empty()) {
+            Some(_) => Err(retired("auth code on a create: leave it out, and transfer_out sets one when it is needed")),
+            None => Ok(()),
+        }
+    }
+}
+
+#[async_trait]
+impl Registry for Nominet {
+    fn session(&self) -> &Session {
+        &self.session
+    }
+
+    fn capabilities(&self) -> &Capabilities {
+        &self.capabilities
+    }
+
+    async fn create_domain(&self, create: domain::Create) -> Result<Reply<domain::Created>> {
+        self.refuse_auth_code(create.auth_code.as_ref())?;
+        if self.platform == Platform::Legacy && create.registrant.is_none() {
+            return Err(Error::invalid(format!(
+                "{} needs a registrant: create a contact, and give its id",
+                create.name
+            )));
+        }
+        standard::create_domain(self, create).await
+    }
+
+    async fn restore_domain(&self, restore: domain::Restore) -> Result<Reply<Restored>> {
+        match self.platform {
+            Platform::Legacy => self.restore_by_renewal(restore).await,
+            Platform::Standard => standard::restore_domain(self, restore).await,
+        }
+    }
+
+    async fn transfer_domain(&self, mut transfer: domain::Transfer) -> Result<Reply<TransferState>> {
+        transfer.period.take_if(|period| *period == Period::ZERO && self.zero_period == ZeroPeriod::Omit);
+        standard::transfer_domain(self, transfer).await
+    }
+
+    async fn transfer_out(&self, transfer: domain::TransferOut) -> Result<Reply<TransferredOut>> {
+        match self.platform {
+            Platform::Legacy => self.unlock_and_release(transfer).await,
+            Platform::Standard => standard::transfer_out(self, transfer).await,
+        }
+    }
+
+    async fn create_contact(&self, mut create: contact::Create) -> Result<Reply<contact::Created>> {
+        self.refuse_auth_code(create.auth_code.as_ref())?;
+        let [first, second] = self.disclosures(create.disclose.take(), &mut create.extensions)?;
+        create.disclose = first;
+        let mut reply = standard::create_contact(self, create).await?;
+        if let Some(disclose) = second
+            && let Err(error) = self.session.send(&contact::Update::new(&reply.data.id).disclose(disclose)).await
+        {
+            reply.warn(Warning::new(
+                "not-disclosed",
+                format!("the contact exists, but publishing part of it failed: {error}"),
+            ));
+        }
+        Ok(reply)
+    }
+
+    async fn update_contact(&self, mut update: contact::Update) -> Result<Reply<()>> {
+        if self.platform == Platform::Legacy && update.postal.iter().any(|change| !change.org.is_keep()) {
+            return Err(Error::unsupported(
+                "at Nominet `org` is the registrant's name, which changes only by a registrant transfer in Online Services",
+            ));
+        }
+        let [first, second] = self.disclosures(update.disclose.take(), &mut update.extensions)?;
+        update.disclose = first;
+        let id = update.id.clone();
+        let mut reply = standard::update_contact(self, update).await?;
+        if let Some(disclose) = second {
+            let more = self.session.send(&contact::Update::new(id).disclose(disclose)).await;
+            let more = more.map_err(|error| error.context("the rest of the update was made, but publishing failed"))?;
+            more.warnings().iter().for_each(|warning| reply.warn(warning.clone()));
+        }
+        Ok(reply)
+    }
+
+    async fn reconcile(&self, change: &Unresolved) -> Result<Reconciled> {
+        let Ok(frame) = Document::parse(change.masked_xml().as_bytes()) else {
+            return standard::reconcile(self, change).await;
+        };
+        let find = |namespace, name| frame.root().descendants().find(|node| node.is(namespace, name));
+        if let Some(name) = find(ns::RELEASE, "domainName").and_then(|node| node.value()) {
+            return self.reconcile_release(name).await;
+        }
+        let found = standard::reconcile(self, change).await?;
+        let created = find(epp_core::ns::DOMAIN, "create").and_then(|create| create.get::<DomainName>("name"));
+        Ok(match created.is_some_and(|name| REFERRED_ZONES.iter().any(|zone| name.is_under(zone))) {
+            true if found.verdict == Verdict::NotApplied => Reconciled::new(
+                Verdict::CannotTell,
+                format!("{}, but a referral's verdict comes later, by poll", found.evidence),
+            ),
+            _ => found,
+        })
+    }
+}
+
+impl std::fmt::Debug for Nominet {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Nominet")
+            .field("platform", &self.platform)
+            .field("session", &self.session)
+            .finish_non_exhaustive()
+    }
+}
