@@ -148,17 +148,15 @@ impl Error {
         Self::new(ErrorKind::Connect, message).at(stage).transient(true)
     }
 
-    pub(crate) fn outcome_unknown(unresolved: Unresolved, cause: &Self) -> Self {
+    /// An [`ErrorKind::OutcomeUnknown`]. `cause` completes "… was sent, but".
+    pub fn outcome_unknown(unresolved: Unresolved, cause: impl Display) -> Self {
         let message = format!(
             "outcome unknown: {} was sent (clTRID {}), but {cause}. It may have been carried out, so do not send it \
              again before reconciling it",
             unresolved.describe(),
             unresolved.transaction_id(),
         );
-        Self::new(ErrorKind::OutcomeUnknown, message).with(|details| {
-            details.frame = cause.frame().map(str::to_owned);
-            details.unresolved = Some(unresolved);
-        })
+        Self::new(ErrorKind::OutcomeUnknown, message).with(|details| details.unresolved = Some(unresolved))
     }
 
     /// The same error, with `context` and a colon before its message.

@@ -29,11 +29,7 @@ pub struct Profile {
 #[macro_export]
 macro_rules! register {
     ($profile:path) => {
-        // The expansion names platforms that older compilers do not know.
-        #[allow(unexpected_cfgs)]
-        const _: () = {
-            $crate::__private::inventory::submit! { $crate::__private::Registered(&$profile) }
-        };
+        $crate::__private::inventory::submit! { $crate::__private::Registered(&$profile) }
     };
 }
 

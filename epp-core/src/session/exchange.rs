@@ -141,7 +141,12 @@ fn judge(request: &Request, result: Result<ServerFrame, Failure>) -> Attempt {
         Err(Failure::LoggedOut(response)) => (Ok(ServerFrame::Response(response)), true),
         Err(Failure::NotSent(error)) => (Err(error.context(format!("{} was not sent", request.describe()))), true),
         Err(Failure::Unanswered(error)) if is_change => {
-            let error = Error::outcome_unknown(request.to_unresolved(), &error.scrubbed(&secrets()));
+            let error = error
+                .frame()
+                .map(str::as_bytes)
+                .into_iter()
+                .fold(Error::outcome_unknown(request.to_unresolved(), &error), Error::with_frame)
+                .scrubbed(&secrets());
             tracing::warn!(target: "epp::outcome", registry = request.account().registry(), "{error}");
             (Err(error), false)
         }

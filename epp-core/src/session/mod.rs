@@ -80,12 +80,12 @@ impl Session {
 
     /// Sends `hello`. This proves only the socket: see [`ping`](Self::ping).
     pub async fn hello(&self) -> Result<Greeting> {
-        match self.send_raw(&RawCommand::parse(self.opener().hello.as_bytes())?).await? {
-            ServerFrame::Greeting(greeting) => Ok(*greeting),
-            ServerFrame::Response(response) => {
-                Err(Error::protocol("`hello` was not answered with a greeting", response.into_result()?))
-            }
-        }
+        into_greeting(self.send_raw(&RawCommand::parse(self.opener().hello.as_bytes())?).await?)
+    }
+
+    /// Sends `hello` on a connection from [`connect`](Self::connect).
+    pub async fn hello_on(&self, connection: &mut Connection) -> Result<Greeting> {
+        into_greeting(connection.request(self.opener().hello.as_bytes()).await?)
     }
 
     /// Checks that commands get through, with one that needs a login and changes nothing.
@@ -184,6 +184,15 @@ impl Session {
 impl std::fmt::Debug for Session {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_tuple("Session").field(self.account()).finish()
+    }
+}
+
+fn into_greeting(frame: ServerFrame) -> Result<Greeting> {
+    match frame {
+        ServerFrame::Greeting(greeting) => Ok(*greeting),
+        ServerFrame::Response(it) => {
+            Err(Error::protocol("`hello` was not answered with a greeting", it.into_result()?))
+        }
     }
 }
 

@@ -1,0 +1,128 @@
+//! Running a registry's operation: finding it, choosing the registry, and showing the result.
+
+use std::sync::Arc;
+
+use epp_core::operation::{Operation, Output};
+use epp_core::{Error, Profile, Registries, Registry, Result};
+use serde_json::{Map, Value};
+
+use super::Console;
+use crate::grammar::{self, Grammar};
+use crate::output::progress::Progress;
+use crate::output::rows::Rows;
+use crate::status::Status;
+use crate::words::Options;
+use crate::{check, help};
+
+impl Console {
+    pub(super) async fn run_operation(&mut self, words: &[String]) -> Result<Status> {
+        // Mistakes in the words are found with every profile's grammar, before any configuration is needed.
+        let every = Profile::all();
+        let Some((operation, rest)) = grammar::find(&every, words) else {
+            return Err(help::unknown(&self.profiles().await, words));
+        };
+        let (options, rest) = Options::take(rest, help::options(operation))?;
+        if operation.name() == check::NAME {
+            return check::run(self, operation, &rest, &options).await;
+        }
+        if operation.name() == "hello" && rest.is_empty() {
+            return self.hello().await;
+        }
+        let placed = Grammar::new(operation, &every).complete(&rest)?;
+        // The only operation that names its registry in its data.
+        if operation.name() == "reconcile" && self.flags.registry.is_none() {
+            let args = placed.to_json()?;
+            let change = &args["change"];
+            let registries = self.registries().await?;
+            let named = change.pointer("/error/unresolved").unwrap_or(change)["registry"].as_str();
+            let registry = named.map_or_else(|| registries.fallback(), |name| registries.get(name))?;
+            return self.perform(&**registry, operation, args, &options).await;
+        }
+        let routing = placed.to_routing_json()?;
+        operation.domains(&routing)?;
+        let registry = choose(&self.registries().await?, operation, &routing)?;
+        let profile = registry.session().profile();
+        let operation = find_in(profile, operation)
+            .ok_or_else(|| lacking(operation, &format!("{} ({})", registry.name(), profile.name())))?;
+        let placed = Grammar::new(operation, &[profile]).complete(&rest);
+        let args = placed.map_err(|error| error.context(format!("with profile {}", profile.name())))?.to_json()?;
+        match args.get("frame").and_then(Value::as_str).filter(|_| operation.name() == "send") {
+            Some(frame) => self.send_frame(frame).await,
+            None => self.perform(&*registry, operation, args, &options).await,
+        }
+    }
+
+    pub(super) async fn perform(
+        &mut self,
+        registry: &dyn Registry,
+        operation: &Operation,
+        args: Map<String, Value>,
+        options: &Options,
+    ) -> Result<Status> {
+        let rows = match operation.columns() {
+            [] => None,
+            columns => Some(Rows::whole(columns, options, self.flags.json)?),
+        };
+        self.prepare(registry).await?;
+        let mut results = Results { rows, progress: Progress::new(), lines: Vec::new() };
+        let outcome = operation.run(registry, args, &mut results).await;
+        drop(results.progress);
+        // What was done before a failure must still be shown.
+        let shown = self.printer.lines(&results.lines);
+        outcome.inspect_err(|error| self.note_failure(registry, error))?;
+        shown?;
+        results.rows.map_or(Ok(()), Rows::finish).map(|()| Status::Done)
+    }
+}
+
+fn find_in(profile: &Profile, operation: &Operation) -> Option<&'static Operation> {
+    profile.operations().find(|own| own.name() == operation.name())
+}
+
+fn choose(registries: &Registries, operation: &Operation, routing: &Map<String, Value>) -> Result<Arc<dyn Registry>> {
+    let able: Vec<_> = registries.iter().filter(|it| find_in(it.session().profile(), operation).is_some()).collect();
+    match able[..] {
+        [] if registries.iter().count() > 1 => Err(lacking(operation, "any of these registries")),
+        [only] if routing.is_empty() => Ok(only.clone()),
+        _ if routing.is_empty() => fallback(registries),
+        _ => operation.route(registries, routing).cloned(),
+    }
+}
+
+/// The registry for a command that no domain routes.
+pub(super) fn fallback(registries: &Registries) -> Result<Arc<dyn Registry>> {
+    registries.fallback().cloned().map_err(|error| match error.kind() {
+        epp_core::ErrorKind::Invalid => Error::invalid(format!("{error} (give -r NAME, or `use NAME` in the shell)")),
+        _ => error,
+    })
+}
+
+fn lacking(operation: &Operation, registry: &str) -> Error {
+    let owners: Vec<_> =
+        Profile::all().into_iter().filter(|it| find_in(it, operation).is_some()).map(Profile::name).collect();
+    Error::unsupported(format!(
+        "`{}` is for the profile {}, and not for {registry}",
+        operation.name(),
+        owners.join(" or ")
+    ))
+}
+
+struct Results {
+    rows: Option<Rows>,
+    progress: Progress,
+    lines: Vec<Value>,
+}
+
+impl Output for Results {
+    fn line(&mut self, line: Value) -> Result<()> {
+        match &mut self.rows {
+            Some(rows) => rows.write(&[line])?,
+            None => self.lines.push(line),
+        }
+        Ok(())
+    }
+
+    fn progress(&mut self, done: u64, total: u64, doing: &str) {
+        self.progress.steps(done, total, doing);
+    }
+}

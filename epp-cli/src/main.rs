@@ -1,0 +1,5 @@
+//! The `epp` command.
+
+fn main() -> std::process::ExitCode {
+    epp_cli::main()
+}

@@ -1,0 +1,86 @@
+//! The answers to a check, as a table.
+
+use std::collections::HashSet;
+
+use serde_json::Value;
+
+use super::table::{Table, cell};
+use super::{BAD, GOOD, Paint, reply};
+
+pub(crate) struct CheckTable {
+    paint: Paint,
+    table: Option<(Table, bool)>,
+    /// The names of a batch share its warnings, which are said once.
+    said: HashSet<String>,
+}
+
+impl CheckTable {
+    pub(crate) fn new(paint: Paint) -> Self {
+        Self { paint, table: None, said: HashSet::new() }
+    }
+
+    /// Makes room for prices even if the first rows have none.
+    pub(crate) fn with_prices(mut self, has_prices: bool) -> Self {
+        self.table = has_prices.then(|| self.start(true));
+        self
+    }
+
+    fn start(&self, has_prices: bool) -> (Table, bool) {
+        let keys = ["name", "available", "registry", "price", "reason"]
+            .into_iter()
+            .filter(|key| has_prices || *key != "price");
+        (Table::new(&keys.collect::<Vec<_>>(), self.paint), has_prices)
+    }
+
+    pub(crate) fn render(&mut self, lines: &[Value]) -> String {
+        let fresh = self.start(lines.iter().any(|line| !price(line).is_empty()));
+        let (table, has_prices) = self.table.get_or_insert(fresh);
+        let row = |line: &Value| {
+            let (available, reason) = match line.get("error") {
+                // The rest of a long message is advice, which is given once, apart from the rows.
+                Some(error) => {
+                    ("error".to_owned(), cell(&error["message"]).split(". ").next().unwrap_or_default().to_owned())
+                }
+                None => (cell(&line["available"]), cell(&line["reason"])),
+            };
+            let first = [cell(&line["name"]), available, cell(&line["registry"])];
+            first.into_iter().chain(has_prices.then(|| price(line))).chain([reason]).collect()
+        };
+        let style = |column, text: &str| match (column, text) {
+            (1, "yes") => Some(GOOD),
+            (1, "error") => Some(BAD),
+            _ => None,
+        };
+        let mut out = table.render(&lines.iter().map(row).collect::<Vec<_>>(), style);
+        for remarks in lines.iter().map(|line| reply::remarks(line, self.paint)).filter(|remarks| !remarks.is_empty()) {
+            if self.said.len() < 100 && self.said.insert(remarks.clone()) {
+                out += &remarks;
+            }
+        }
+        out
+    }
+
+    /// What extensions other than the prices say.
+    pub(crate) fn details(&self, line: &Value) -> String {
+        let others = line["extensions"].as_object().into_iter().flatten().filter(|(name, _)| *name != "fee");
+        let others: Value = others.map(|(name, value)| (name.clone(), value.clone())).collect();
+        reply::fields(&serde_json::json!({ cell(&line["name"]): others }), self.paint)
+    }
+}
+
+/// A name's prices in words. It is called standard only where the registry says so.
+pub(crate) fn price(line: &Value) -> String {
+    let quote = |quote: &Value| {
+        let class = match (&quote["class"], quote["standard"].as_bool()) {
+            (_, Some(true)) => "(standard)".to_owned(),
+            (Value::String(class), _) if !class.eq_ignore_ascii_case("standard") => format!("({class})"),
+            (_, Some(false)) => "(not standard)".to_owned(),
+            _ => String::new(),
+        };
+        let amount =
+            quote["price"].as_str().map_or_else(|| format!("no price {}", cell(&quote["reason"])), str::to_owned);
+        let parts = [cell(&quote["action"]), cell(&quote["period"]), amount, class];
+        parts.iter().map(|part| part.trim()).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
+    };
+    line["extensions"]["fee"]["quotes"].as_array().into_iter().flatten().map(quote).collect::<Vec<_>>().join("; ")
+}

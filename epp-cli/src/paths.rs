@@ -1,0 +1,52 @@
+//! Where the command keeps things.
+
+use std::fs::{DirBuilder, OpenOptions};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use epp_core::{Error, Result};
+
+/// `$EPP_DATA_DIR`, or `epp` in the user's data directory. It is created, for its owner alone, if it is missing.
+pub(crate) fn data_dir() -> Result<PathBuf> {
+    let named = |name| std::env::var_os(name).filter(|path| !path.is_empty()).map(PathBuf::from);
+    let shared = || {
+        named("XDG_DATA_HOME")
+            .or_else(|| named("LOCALAPPDATA"))
+            .or_else(|| Some(std::env::home_dir()?.join(".local/share")))
+    };
+    let path = named("EPP_DATA_DIR").or_else(|| Some(shared()?.join("epp")));
+    let path = path.ok_or_else(|| Error::config("there is no home directory to keep data in: set EPP_DATA_DIR"))?;
+    let mut builder = DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    let created = builder.recursive(true).create(&path);
+    created.map_err(|error| Error::config(format!("cannot create {}: {error}. Set EPP_DATA_DIR", path.display())))?;
+    Ok(path)
+}
+
+/// Options for writing a file that, if it is created, only its owner can read.
+pub(crate) fn private() -> OpenOptions {
+    let mut options = OpenOptions::new();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options.write(true);
+    options
+}
+
+/// A file that the user named, or standard input for `-`.
+pub(crate) fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
+    if path == Path::new("-") {
+        return Ok(Box::new(std::io::stdin()));
+    }
+    Ok(Box::new(std::fs::File::open(path).map_err(|error| unreadable(path, error))?))
+}
+
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    open(path)?.read_to_end(&mut bytes).map_err(|error| unreadable(path, error))?;
+    Ok(bytes)
+}
+
+pub(crate) fn unreadable(path: &Path, why: impl std::fmt::Display) -> Error {
+    Error::invalid(format!("cannot read {}: {why}", path.display()))
+}
