@@ -163,9 +163,10 @@ impl Reader {
             values.chain(result.children("extValue").map(|it| (it.child("value"), it.child("reason"))))
         {
             let (text, lang) = localized(reason);
+            // RFC 9038 moves data here whose namespace login did not announce. A lone field is only what a remark is about.
+            let is_data = |part: Node<'_>| !part.is_leaf() || self.decoder(part).is_some();
             let value = match value {
-                // RFC 9038: data in a namespace that login did not announce.
-                Some(value) if code.is_success() && !value.is_leaf() => {
+                Some(value) if code.is_success() && (value.has_text() || value.elements().any(is_data)) => {
                     value.elements().for_each(|part| self.part(part, reading));
                     None
                 }
@@ -175,12 +176,14 @@ impl Reader {
         }
     }
 
-    fn part(&self, node: Node<'_>, reading: &mut Reading) {
+    fn decoder(&self, node: Node<'_>) -> Option<&'static Decoder> {
         let (namespace, name) = (node.namespace(), node.name());
         let own = self.profiles.iter().flat_map(|profile| profile.decoders);
-        let Some(decoder) = own.chain(STANDARD).chain(ext::DECODERS).find(|it| it.handles(namespace, name)) else {
-            return;
-        };
+        own.chain(STANDARD).chain(ext::DECODERS).find(|decoder| decoder.handles(namespace, name))
+    }
+
+    fn part(&self, node: Node<'_>, reading: &mut Reading) {
+        let Some(decoder) = self.decoder(node) else { return };
         let parts = if decoder.is_data { &mut reading.data } else { &mut reading.extensions };
         if node.is_damaged() {
             return node.reject(Malformed::new("broken markup, so part of it may be missing"));

@@ -105,7 +105,7 @@ impl<'a> Node<'a> {
     }
 
     /// Whether there is more than white space directly inside.
-    pub(super) fn has_text(self) -> bool {
+    pub(crate) fn has_text(self) -> bool {
         self.runs_of_text().any(|run| !run.trim_ascii_start().is_empty())
     }
 

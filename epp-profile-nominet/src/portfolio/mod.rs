@@ -4,7 +4,7 @@ mod report;
 
 use std::collections::{HashMap, HashSet};
 
-use chrono::TimeDelta;
+use chrono::{TimeDelta, Utc};
 use epp_core::contact::{self, Contact};
 use epp_core::domain::{self, Domain};
 use epp_core::ext::secdns::{Dnssec, Ds};
@@ -127,7 +127,9 @@ impl Nominet {
     }
 
     async fn all_names(&self, visit: &mut (impl FnMut(Walk<'_>) -> Result<()> + Send)) -> Result<Vec<DomainName>> {
-        let last = Month::of(self.session().login().await?.registry_time() + TimeDelta::days(1));
+        // The registry's clock decides, and the walk may run into the next day.
+        let now = self.hello().await?.date.map_or_else(Utc::now, |date| date.utc());
+        let last = Month::of(now + TimeDelta::days(1));
         let months: Vec<_> = Month::new(FIRST_YEAR, 1)?.through(last).collect();
         let (total, mut done, mut names, mut seen) = (months.len() as u64, 0, Vec::new(), HashSet::new());
         let list = |month| async move { (month, self.list_domains(month, ListBy::Creation).await) };

@@ -1,0 +1,126 @@
+//! One model of prices over every version of the fee extension.
+
+use epp_core::ErrorKind::{Refused, Unsupported};
+use epp_core::ext::fee::{self, Action, Query};
+use epp_core::{Money, Period, Reader, domain};
+use epp_sandbox::{Dialect, Sandbox};
+
+use crate::fixture::{Fixture, fails, name, response};
+
+fn usd(amount: &str) -> Option<Money> {
+    Some(format!("USD {amount}").parse().unwrap())
+}
+
+#[tokio::test]
+async fn a_premium_name_is_bought_only_at_a_price_that_the_caller_accepts() {
+    for (dialect, version) in [
+        (Dialect::Generic, "1.0"),
+        (Dialect::Verisign, "1.0"),
+        (Dialect::CentralNic, "0.5"),
+        (Dialect::CentralNic, "0.4"),
+    ] {
+        let it = Fixture::with(Sandbox::builder(dialect), |config| config.option("fee_version", version)).await;
+        let premium = format!("premium.{}", dialect.zone());
+        let prices = fee::Check::new(Query::new(Action::Create).period(Period::TWO_YEARS))
+            .and(Action::Renew)
+            .currency("USD".parse().unwrap());
+        let answers = it
+            .registry
+            .check_domains(
+                domain::Check::new([name(&format!("plain.{}", dialect.zone())), name(&premium)]).with(prices),
+            )
+            .await
+            .unwrap();
+        let quotes = [
+            answers[0].quote(Action::Create).unwrap(),
+            answers[1].quote(Action::Create).unwrap(),
+            answers[1].quote(Action::Renew).unwrap(),
+        ];
+        assert_eq!(quotes.map(|it| it.price.clone()), [usd("20"), usd("600"), usd("100")], "{dialect} {version}");
+        // Draft 0.4 has no classes, so nothing can be called standard.
+        assert_eq!(it.registry.is_premium(quotes[1]), version != "0.4");
+        assert_ne!(quotes[1].standard, Some(true));
+        assert_eq!(it.last("login").matches("fee-").count(), 1);
+
+        let create = it.creation(&premium).await.period(Period::TWO_YEARS);
+        fails(it.registry.create_domain(create.clone()).await, Refused, "2003");
+        assert!(!it.last("create").contains("fee"));
+        let reply =
+            it.registry.create_domain(create.with(fee::Accept::new(quotes[1].price.clone().unwrap()))).await.unwrap();
+        assert_eq!(reply.extension::<fee::Charge>().unwrap().price, usd("600"));
+    }
+}
+
+#[tokio::test]
+async fn the_newest_version_is_announced_and_eleven_is_newer_than_nine() {
+    let [rfc, _, _, eleven, nine, ..] = fee::NAMESPACES else { panic!() };
+    let it =
+        Fixture::with(Sandbox::builder(Dialect::Generic).withhold(*rfc).offer(*nine).offer(*eleven), |config| config)
+            .await;
+    let login = it.registry.session().login().await.unwrap();
+    assert!(login.announced(eleven) && !login.announced(nine));
+    let two = domain::Check::new([name("a.test")]).with(fee::Check::new(Action::Create).and(Action::Renew));
+    fails(it.registry.check_domains(two).await, Unsupported, "one command at a time");
+}
+
+/// A reply in each version's shape, in which a.test costs 10.10 plus 0.20 to create, in the class `Tier 2`.
+pub(crate) fn replies() -> Vec<(&'static str, String)> {
+    let (period, fees, class) =
+        ("<period unit='y'>2</period>", "<fee description='d'>10.10</fee><fee>0.20</fee>", "<class>Tier 2</class>");
+    let (currency, command) = ("<currency>USD</currency>", "<command phase='open'>create</command>");
+    let body = |uri: &str| match uri.rsplit('-').next().unwrap() {
+        "0.4" => format!("<domain>a.test</domain>{currency}<action>create</action>{period}<fee>10.30</fee>"),
+        "0.9" => format!(
+            "<cd objURI='urn:ietf:params:xml:ns:domain-1.0'><objID element='name'>a.test</objID>{currency}{command}{period}{fees}{class}</cd>"
+        ),
+        "0.11" => format!(
+            "<cd avail='1'><object><name xmlns='urn:ietf:params:xml:ns:domain-1.0'>a.test</name></object>{command}{currency}{period}{fees}{class}</cd>"
+        ),
+        "0.21" | "0.23" => {
+            format!("{currency}<cd><objID>a.test</objID><command name='create'>{period}{fees}{class}</command></cd>")
+        }
+        "1.0" => {
+            format!("{currency}<cd><objID>a.test</objID>{class}<command name='create'>{period}{fees}</command></cd>")
+        }
+        _ => format!("<cd><name>a.test</name>{currency}{command}{period}{fees}{class}</cd>"),
+    };
+    fee::NAMESPACES
+        .iter()
+        .map(|uri| {
+            (*uri, response(1000, &format!("<extension><chkData xmlns='{uri}'>{}</chkData></extension>", body(uri))))
+        })
+        .collect()
+}
+
+fn read(frame: String) -> epp_core::Response {
+    Reader::new().read(frame).unwrap().into_response().unwrap()
+}
+
+#[test]
+fn every_version_reads_as_the_same_quote() {
+    for (uri, frame) in replies() {
+        let reply = read(frame);
+        let quote = &reply.extension::<fee::Prices>().unwrap().quotes[0];
+        assert_eq!(
+            (&quote.name, &quote.action, quote.period, &quote.price),
+            (&Some(name("a.test")), &Some(Action::Create), Some(Period::TWO_YEARS), &usd("10.30")),
+            "{uri}"
+        );
+        assert_eq!(
+            (quote.standard, reply.unrecognized()),
+            ((!uri.ends_with("0.4")).then_some(false), &[][..]),
+            "{uri}"
+        );
+    }
+}
+
+#[test]
+fn a_price_is_never_understated_or_assumed_standard() {
+    let frame = replies().remove(0).1;
+    let unclassed = read(frame.replace("<class>Tier 2</class>", ""));
+    assert_eq!(unclassed.extension::<fee::Prices>().unwrap().quotes[0].standard, None);
+    let spoilt = read(frame.replace("10.10", "10,10"));
+    assert!(
+        spoilt.extension::<fee::Prices>().unwrap().quotes.is_empty() && spoilt.unrecognized()[0].xml.contains("10,10")
+    );
+}

@@ -1,0 +1,25 @@
+//! The client against the sandbox, over loopback. One program, so that it is linked once.
+#![allow(clippy::unwrap_used)]
+
+mod centralnic;
+mod chaos;
+mod config;
+mod connections;
+mod extensions;
+mod fees;
+mod fixture;
+mod generic;
+mod limits;
+mod login;
+mod money;
+mod nominet;
+mod nominet_limits;
+mod nominet_standard;
+mod outside;
+mod poll;
+mod secrets;
+mod suite;
+mod tls;
+mod verisign;
+
+use {epp_profile_centralnic as _, epp_profile_generic as _, epp_profile_nominet as _, epp_profile_verisign as _};

@@ -1,0 +1,170 @@
+//! A change is never sent twice, and an unknown outcome can be settled.
+
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use epp_core::ErrorKind::{OutcomeUnknown, Refused, Storage};
+use epp_core::domain::{self, TransferredOut};
+use epp_core::reconcile::{Unresolved, Verdict};
+use epp_core::session::Hook;
+use epp_core::{Error, Registry, Request, Response, Result, TransferOp, async_trait};
+use epp_sandbox::{Dialect, Fault, OTHER_USER};
+
+use crate::fixture::{Fixture, days, eventually, fails, name, person};
+
+async fn verdict<T: std::fmt::Debug>(registry: &dyn Registry, result: Result<T>) -> Verdict {
+    let error = fails(result, OutcomeUnknown, "clTRID");
+    // As after a restart.
+    let stored: Unresolved =
+        serde_json::from_str(&serde_json::to_string(error.unresolved().unwrap()).unwrap()).unwrap();
+    registry.reconcile(&stored).await.unwrap().verdict
+}
+
+#[tokio::test]
+async fn an_unanswered_change_is_sent_once_and_names_its_transaction() {
+    let it = Fixture::generic(|config| config.timeout(Duration::from_secs(2))).await;
+    let farewell = crate::fixture::response(2500, "").replace("<clTRID>{clTRID}</clTRID>", "");
+    let faults = [
+        Fault::CutBefore,
+        Fault::CutAfter,
+        Fault::CutInside,
+        Fault::Garbage,
+        Fault::BadLength,
+        Fault::WrongTransaction,
+        Fault::Reply(farewell),
+        Fault::Stall(days(1)),
+    ];
+    for (index, fault) in faults.into_iter().enumerate() {
+        it.sandbox.inject("create", fault);
+        let error = fails(
+            it.registry.create_domain(domain::Create::new(name(&format!("n{index}.test")))).await,
+            OutcomeUnknown,
+            "do not send it again",
+        );
+        let received = it.received("create");
+        assert_eq!(
+            (received.len(), received[index].cl_trid.as_deref()),
+            (index + 1, Some(error.unresolved().unwrap().transaction_id()))
+        );
+    }
+    it.sandbox.inject("create", Fault::Refuse(2500));
+    fails(it.registry.create_domain(domain::Create::new(name("a.test"))).await, Refused, "2500");
+    assert_eq!(it.received("create").len(), 9);
+}
+
+#[tokio::test]
+async fn a_change_that_was_never_sent_is_tried_again() {
+    let it = Fixture::new(Dialect::Generic).await;
+    it.sandbox.inject("greeting", Fault::CutBefore);
+    it.sandbox.inject("login", Fault::CutAfter);
+    it.registry.create_domain(domain::Create::new(name("a.test"))).await.unwrap();
+    assert_eq!(it.received("create").len(), 1);
+}
+
+#[tokio::test]
+async fn reconcile_tells_the_truth_about_creates_renewals_deletes_and_transfers_on_every_profile() {
+    for dialect in Dialect::ALL {
+        for (fault, truth) in [(Fault::CutAfter, Verdict::Applied), (Fault::CutBefore, Verdict::NotApplied)] {
+            let it = Fixture::new(*dialect).await;
+            let (ours, theirs) = (&*it.registry, it.other());
+            let text = |label| format!("{label}.{}", dialect.zone());
+            let (create, renewed, deleted, moved) = (
+                it.creation(&text("a")).await,
+                it.domain(&text("b")).await,
+                it.domain(&text("c")).await,
+                it.domain(&text("d")).await,
+            );
+            for verb in ["create", "renew", "delete", "transfer"] {
+                it.sandbox.inject(verb, fault.clone());
+            }
+            assert_eq!(verdict(ours, ours.create_domain(create).await).await, truth, "{dialect}");
+            assert_eq!(verdict(ours, ours.renew_domain(domain::Renew::new(renewed)).await).await, truth, "{dialect}");
+            assert_eq!(verdict(ours, ours.delete_domain(domain::Delete::new(deleted)).await).await, truth, "{dialect}");
+            if *dialect == Dialect::Nominet {
+                it.sandbox.inject("update", fault.clone());
+            }
+            let found = match ours
+                .transfer_out(domain::TransferOut::new(&moved).to(OTHER_USER))
+                .await
+                .map(|reply| reply.data)
+            {
+                Ok(TransferredOut::AuthCode(code)) => {
+                    verdict(&*theirs, theirs.transfer_domain(domain::Transfer::request(&moved, code)).await).await
+                }
+                released => verdict(ours, released).await,
+            };
+            assert_eq!(found, truth, "{dialect}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn reconcile_does_not_take_an_earlier_or_anothers_work_for_the_commands() {
+    let it = Fixture::new(Dialect::Generic).await;
+    let (ours, theirs) = (&*it.registry, it.other());
+    let old = it.domain("old.test").await;
+    theirs.create_domain(domain::Create::new(name("theirs.test"))).await.unwrap();
+    it.sandbox.advance(days(1));
+    ours.session().close().await;
+    for text in ["old.test", "theirs.test"] {
+        it.sandbox.inject("create", Fault::CutAfter);
+        assert_eq!(verdict(ours, ours.create_domain(domain::Create::new(name(text))).await).await, Verdict::NotApplied);
+    }
+    it.sandbox.inject("create", Fault::CutAfter);
+    assert_eq!(verdict(ours, ours.create_contact(person()).await).await, Verdict::Applied);
+
+    let TransferredOut::AuthCode(code) = ours.transfer_out(domain::TransferOut::new(&old)).await.unwrap().data else {
+        panic!()
+    };
+    theirs.transfer_domain(domain::Transfer::request(&old, code)).await.unwrap();
+    for (fault, truth) in [(Fault::CutBefore, Verdict::NotApplied), (Fault::CutAfter, Verdict::Applied)] {
+        it.sandbox.inject("transfer", fault);
+        assert_eq!(
+            verdict(ours, ours.transfer_domain(domain::Transfer::new(TransferOp::Reject, &old)).await).await,
+            truth
+        );
+    }
+    it.sandbox.inject("update", Fault::CutAfter);
+    assert_eq!(
+        verdict(ours, ours.update_domain(domain::Update::new(old).add_status(epp_core::Status::ClientHold)).await)
+            .await,
+        Verdict::CannotTell
+    );
+}
+
+#[derive(Default)]
+struct Record(Mutex<Vec<String>>);
+
+#[async_trait]
+impl Hook for Record {
+    async fn before(&self, request: &Request) -> Result<()> {
+        if request.subjects().any(|name| name == "refused.test") {
+            Err(Error::new(Storage, "disk full"))
+        } else {
+            Ok(())
+        }
+    }
+
+    async fn after(&self, request: &Request, outcome: Result<&Response, &Error>) -> Result<()> {
+        self.0.lock().unwrap().push(format!("{} {}", request.describe(), outcome.unwrap().code()));
+        Err(Error::new(Storage, "disk full"))
+    }
+}
+
+#[tokio::test]
+async fn hooks_can_stop_a_change_but_not_undo_one_and_hear_of_it_after_the_caller_has_gone() {
+    let record = Arc::new(Record::default());
+    let it = Fixture::generic(|config| config.hook(record.clone())).await;
+    fails(it.registry.create_domain(domain::Create::new(name("refused.test"))).await, Storage, "disk full");
+    assert_eq!(
+        it.registry.create_domain(domain::Create::new(name("a.test"))).await.unwrap().warnings()[0].message,
+        "disk full"
+    );
+    it.sandbox.inject("create", Fault::Stall(Duration::from_millis(200)));
+    tokio::select! {
+        () = eventually(|| it.received("create").len() == 2) => {}
+        _ = it.registry.create_domain(domain::Create::new(name("b.test"))) => {}
+    }
+    it.registry.session().close().await;
+    assert_eq!(*record.0.lock().unwrap(), ["create domain a.test 1000", "create domain b.test 1000"]);
+}

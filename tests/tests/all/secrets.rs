@@ -1,0 +1,52 @@
+//! Passwords and auth codes stay out of logs, errors and `Debug` output.
+
+use std::sync::{Arc, Mutex};
+
+use epp_core::domain;
+use epp_sandbox::{Fault, PASSWORD, Script};
+
+use crate::fixture::{Fixture, name, response};
+
+#[tokio::test]
+async fn no_log_error_or_debug_output_holds_a_secret_in_either_direction() {
+    let directory = tempfile::tempdir().unwrap();
+    let (file, seen) = (directory.path().join("wire.log"), Arc::new(Mutex::new(String::new())));
+    let log = seen.clone();
+    let no_9154 = epp_core::config::LoginServices::Listed(vec![epp_core::ext::login_security::NAMESPACE.into()]);
+    let it = Fixture::generic(|config| {
+        config
+            .login_extensions(no_9154)
+            .retries(0)
+            .wire_log(&file)
+            .on_frame(move |frame| log.lock().unwrap().push_str(frame.xml))
+    })
+    .await;
+    let mut shown = format!("{:?}", it.registry.session().change_password("a long SECRET pass phrase").await.unwrap());
+    let create = domain::Create::new(name("a.test")).auth_code("SECRET&<code>1");
+    shown += &format!("{create:?} {:?}", it.registry.create_domain(create.clone()).await.unwrap());
+    let info = it.registry.info_domain(domain::Info::new(name("a.test"))).await.unwrap();
+    assert_eq!(info.data.auth_code.as_ref().unwrap().expose(), "SECRET&<code>1");
+    shown += &format!("{info:?} {}", info.masked_xml());
+
+    it.sandbox.inject("info", Fault::Reply(response(1000, "<resData><x><d:authInfo><d:pw>SECRET-in-broken</x>")));
+    it.sandbox.inject("info", Fault::Reply("<pw>SECRET-in-garbage".into()));
+    it.sandbox.inject("create", Fault::CutAfter);
+    it.sandbox.script(|request| {
+        (request.verb() == "update").then(|| Script::reply(2306).reason("SECRET&<code>2 is too weak"))
+    });
+    for error in [
+        it.registry.info_domain(domain::Info::new(name("a.test"))).await.unwrap_err(),
+        it.registry.info_domain(domain::Info::new(name("a.test"))).await.unwrap_err(),
+        it.registry.create_domain(create).await.unwrap_err(),
+        it.registry
+            .update_domain(domain::Update::new(name("a.test")).auth_code(epp_core::AuthCode::new("SECRET&<code>2")))
+            .await
+            .unwrap_err(),
+    ] {
+        shown += &format!("{error} {error:?} {:?} {}", error.response(), serde_json::to_string(&error).unwrap());
+    }
+    for text in [shown, seen.lock().unwrap().clone(), std::fs::read_to_string(&file).unwrap()] {
+        assert!(text.contains("******** is too weak") && text.contains("a.test"));
+        assert!(!text.contains("SECRET") && !text.contains(PASSWORD), "{text}");
+    }
+}
