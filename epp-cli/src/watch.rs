@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use epp_core::{Error, ErrorKind, Registry, Result, poll};
-use futures_util::{StreamExt, stream};
+use futures_util::StreamExt;
 use serde_json::json;
 
 use crate::console::Console;
@@ -46,7 +46,7 @@ pub(crate) async fn run(console: &mut Console, options: &Options) -> Result<Stat
         "watching {} (Ctrl-C stops)",
         registries.iter().map(|it| it.name()).collect::<Vec<_>>().join(", ")
     ));
-    let mut messages = stream::select_all(registries.iter().map(|registry| poll::messages(registry.clone(), interval)));
+    let mut messages = registries.messages(interval);
     while let Some(delivery) = messages.next().await {
         let taken = match delivery {
             Ok(delivery) => watcher.take(&**delivery.registry(), &delivery).await,

@@ -109,6 +109,10 @@ enum Last {
 pub struct Messages(BoxStream<'static, Result<Delivery>>);
 
 impl Messages {
+    pub(crate) fn merge(streams: impl Iterator<Item = Self>) -> Self {
+        Self(stream::select_all(streams).boxed())
+    }
+
     /// The next message. This is for callers who would rather not import a `StreamExt`.
     pub async fn recv(&mut self) -> Result<Delivery> {
         match self.0.next().await {

@@ -7,7 +7,7 @@ use futures_util::{StreamExt, stream};
 
 use crate::standard::batches;
 use crate::text::unknown_choice;
-use crate::{Availability, Config, DomainName, Error, ErrorKind, Registry, Result, domain};
+use crate::{Availability, Config, DomainName, Error, ErrorKind, Registry, Result, domain, poll};
 
 /// A registrar's registries. A name goes to the one with the longest zone that it is under.
 ///
@@ -96,6 +96,11 @@ impl Registries {
         results.extend(join_all(asking).await.into_iter().flatten());
         results.sort_unstable_by_key(|(position, _)| *position);
         results.into_iter().map(|(_, result)| result).collect()
+    }
+
+    /// Every registry's poll messages as one stream: see [`poll::messages`].
+    pub fn messages(&self, interval: std::time::Duration) -> poll::Messages {
+        poll::Messages::merge(self.iter().map(|registry| poll::messages(registry.clone(), interval)))
     }
 
     /// Waits for the commands in flight, and logs out everywhere.

@@ -8,10 +8,10 @@ use std::any::Any;
 use async_trait::async_trait;
 pub use capabilities::{AuthCodes, Capabilities, Feature};
 
-use crate::ext::fee::Quote;
+use crate::ext::fee::{self, Action, Quote};
 use crate::poll::Polled;
 use crate::reconcile::{Reconciled, Unresolved};
-use crate::{Availability, DomainName, Reply, Response, Result, Session, TransferState, contact, domain, host};
+use crate::{Availability, DomainName, Period, Reply, Response, Result, Session, TransferState, contact, domain, host};
 
 /// One account at one registry. Callers hold an `Arc<dyn Registry>` and share it between any number of tasks.
 ///
@@ -178,7 +178,21 @@ impl dyn Registry {
 
     /// Checks one domain.
     pub async fn check_domain(&self, name: impl Into<DomainName>) -> Result<Availability> {
-        let mut answers = self.check_domains(domain::Check::new([name])).await?;
+        self.check_one(domain::Check::new([name])).await
+    }
+
+    /// Checks one domain, and asks the price of a command on it. [`Availability::quote`] gives that price.
+    pub async fn check_price(
+        &self,
+        name: impl Into<DomainName>,
+        action: Action,
+        period: Period,
+    ) -> Result<Availability> {
+        self.check_one(domain::Check::new([name]).with(fee::Check::new(fee::Query::new(action).period(period)))).await
+    }
+
+    async fn check_one(&self, check: domain::Check) -> Result<Availability> {
+        let mut answers = self.check_domains(check).await?;
         answers.pop().ok_or_else(|| crate::Error::new(crate::ErrorKind::Protocol, "the check gave no answer"))
     }
 }

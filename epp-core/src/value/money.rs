@@ -62,6 +62,11 @@ impl Money {
     pub fn amount(&self) -> Decimal {
         self.amount
     }
+
+    /// Whether it is no more than `limit`. An amount in another currency never is.
+    pub fn is_within(&self, limit: &Self) -> bool {
+        self.currency == limit.currency && self.amount <= limit.amount
+    }
 }
 
 impl FromStr for Money {

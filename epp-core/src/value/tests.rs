@@ -67,6 +67,9 @@ fn money_is_exact() {
     for text in ["100", "USD", "USD 1,000", "USD 1_0", "US 1 D", "USD 1e3"] {
         assert!(text.parse::<Money>().is_err(), "{text}");
     }
+    let limit: Money = "USD 10".parse().unwrap();
+    let is_within = ["USD 10.00", "USD 10.01", "GBP 1"].map(|text| text.parse::<Money>().unwrap().is_within(&limit));
+    assert_eq!(is_within, [true, false, false]);
     assert!(serde_json::from_str::<Money>("100.1").is_err());
 }
 

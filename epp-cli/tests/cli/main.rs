@@ -1,0 +1,10 @@
+//! The built `epp` program, used as an operator would use it.
+#![allow(clippy::unwrap_used)]
+
+mod bulk;
+mod contract;
+mod operator;
+mod pepper;
+#[cfg(unix)]
+mod terminal;
+mod tools;
