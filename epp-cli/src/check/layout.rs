@@ -55,6 +55,13 @@ impl Layout {
         // One line with a stray comma does not make a plain list a CSV file.
         let plain = samples.first().map_or(0, |(found, ..)| *found);
         samples.retain(|(found, delimiter, _)| *delimiter == UNIT_SEPARATOR || *found > plain * 2);
+        if samples.iter().all(|(found, ..)| *found == 0) {
+            // With no name to go by, a heading shows the delimiter.
+            let is_headed =
+                |rows: &[Vec<String>]| rows.iter().flatten().any(|cell| HEADINGS.contains(&&*letters(cell)));
+            let all = DELIMITERS.into_iter().map(|delimiter| (1, delimiter, sample(head, delimiter)));
+            samples.extend(all.filter(|(.., rows)| is_headed(rows) && rows.iter().any(|row| row.len() > 1)));
+        }
         let Some((_, delimiter, rows)) = samples.into_iter().rev().max_by_key(|(found, ..)| *found) else {
             return Err("it is empty".into());
         };
@@ -175,6 +182,7 @@ mod tests {
 
     #[test]
     fn no_row_is_lost_in_silence() {
+        assert_eq!(names("Owner,Domain\n", None).unwrap(), [""; 0]);
         assert_eq!(
             names("oops\na.uk\nname\nc.uk,d.uk\n\"e.uk\nb.com", None).unwrap(),
             ["BAD oops", "a.uk", "BAD name", "BAD c.uk,d.uk", "BAD \"e.uk", "b.com"]

@@ -31,10 +31,11 @@ impl Source {
         let table: toml::Table = self.text.parse().map_err(|error: toml::de::Error| {
             let line = error.span().map(|span| self.line_at(span.start));
             let text = line.and_then(|line| self.text.lines().nth(line - 1)).unwrap_or_default();
-            let hint = if text.contains(['“', '”', '‘', '’']) {
-                " (the line has curly quotes: use straight ones)"
-            } else {
-                ""
+            let hint = match text.chars().find(|c| "“”‘’".contains(*c) || (c.is_whitespace() && !c.is_ascii()))
+            {
+                Some(c) if c.is_whitespace() => " (the line has a no-break space: use a plain one)",
+                Some(_) => " (the line has curly quotes: use straight ones)",
+                None => "",
             };
             Error::config(format!("{}: not valid TOML: {}{hint}", self.describe(line), error.message()))
         })?;
@@ -171,7 +172,13 @@ pub(crate) fn deserialize<T: DeserializeOwned>(value: Value, noun: &str) -> Resu
             Some((given, choices)) if message.starts_with("unknown field") => unknown_choice(noun, given, choices),
             Some((given, choices)) if message.starts_with("unknown variant") => unknown_choice("value", given, choices),
             Some((name, _)) if message.starts_with("missing field") => format!("the {noun} `{name}` is missing"),
-            _ => message.replace("expected a sequence", "expected a list in [ ]"),
+            _ => match message.rsplit_once(", expected ") {
+                Some((found, "a sequence")) => format!("{found}, expected a list in [ ]"),
+                Some((found, "u8" | "u16" | "u32" | "u64" | "usize")) => {
+                    format!("{found}, expected a whole number in range, without quotes")
+                }
+                _ => message,
+            },
         };
         (error.path().iter().map(key).collect(), why)
     })

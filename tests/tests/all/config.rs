@@ -38,6 +38,11 @@ fn a_mistake_is_named_with_its_line_and_the_choices() {
         (format!("{UK}pipeline = 0"), "epp.toml:5: registry.uk.pipeline: it must be from 1"),
         (format!("{UK}zones = ['u k']"), "epp.toml:5: registry.uk.zones: \"u k\" is not a zone"),
         (format!("{UK}host = 'a.example:700'"), "any port as `port`"),
+        (
+            format!("{UK}port = '700'"),
+            "epp.toml:5: registry.uk.port: invalid type: string \"700\", expected a whole number",
+        ),
+        (format!("{UK}port\u{a0}= 700"), "no-break space"),
         ("[registery.uk]".into(), "epp.toml:1: registery: unknown key `registery` (did you mean `registry`?)"),
         ("version = 2\nnew = true".into(), "newer release"),
     ] {
