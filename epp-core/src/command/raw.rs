@@ -93,6 +93,11 @@ impl RawCommand {
         self.request.describe()
     }
 
+    /// As [`Request::subjects`].
+    pub fn subjects(&self) -> impl Iterator<Item = &str> {
+        self.request.subjects()
+    }
+
     /// The frame's own `clTRID`.
     pub fn transaction_id(&self) -> Option<&str> {
         self.request.own_id.as_deref()

@@ -25,6 +25,7 @@ pub struct Request {
     pub(super) own_id: Option<String>,
     pub(crate) account: Option<Arc<Account>>,
     pub(crate) origin: Option<Arc<str>>,
+    pub(crate) reference: Option<Arc<str>>,
     /// The registry's clock when the command was sent.
     pub(crate) sent_at: DateTime<Utc>,
 }
@@ -32,7 +33,7 @@ pub struct Request {
 impl Request {
     pub(super) fn new(verb: Verb, services: Vec<Cow<'static, str>>, names: Vec<(String, bool)>, frame: String) -> Self {
         let (id, sent_at) = (String::new(), DateTime::UNIX_EPOCH);
-        Self { verb, services, names, frame, id, own_id: None, account: None, origin: None, sent_at }
+        Self { verb, services, names, frame, id, own_id: None, account: None, origin: None, reference: None, sent_at }
     }
 
     /// The verb.
@@ -68,6 +69,11 @@ impl Request {
     /// On whose behalf it is sent: see [`on_behalf_of`](crate::session::on_behalf_of).
     pub fn origin(&self) -> Option<&str> {
         self.origin.as_deref()
+    }
+
+    /// What it is part of: see [`with_reference`](crate::session::with_reference).
+    pub fn reference(&self) -> Option<&str> {
+        self.reference.as_deref()
     }
 
     /// The frame, with secrets masked.

@@ -62,6 +62,7 @@ impl Session {
                 Box::pin(limiter.wait()).await;
             }
             (request.account, request.origin) = (Some(opener.account.clone()), hook::origin());
+            request.reference = hook::reference();
             request.sent_at = login.registry_time();
             let request = Arc::new(request);
             let attempt = if request.verb().is_change() {

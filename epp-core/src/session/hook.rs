@@ -74,6 +74,7 @@ impl std::fmt::Debug for Permit {
 
 tokio::task_local! {
     static ORIGIN: Arc<str>;
+    static REFERENCE: Arc<str>;
 }
 
 /// Runs `work` so that hooks see `origin`, such as a customer or a gateway client, on each command that it sends.
@@ -83,4 +84,13 @@ pub async fn on_behalf_of<F: Future>(origin: impl Into<Arc<str>>, work: F) -> F:
 
 pub(super) fn origin() -> Option<Arc<str>> {
     ORIGIN.try_with(Arc::clone).ok()
+}
+
+/// Runs `work` so that hooks see `reference`, such as an order number, on each command that it sends.
+pub async fn with_reference<F: Future>(reference: impl Into<Arc<str>>, work: F) -> F::Output {
+    REFERENCE.scope(reference.into(), work).await
+}
+
+pub(super) fn reference() -> Option<Arc<str>> {
+    REFERENCE.try_with(Arc::clone).ok()
 }

@@ -22,7 +22,7 @@ use std::sync::atomic::AtomicUsize;
 pub use account::Account;
 pub use builder::SessionBuilder;
 pub use diagnose::Step;
-pub use hook::{Hook, Permit, on_behalf_of};
+pub use hook::{Hook, Permit, on_behalf_of, with_reference};
 pub use login::Login;
 pub use services::LoginSet;
 use tokio::sync::RwLock;
@@ -158,6 +158,11 @@ impl Session {
     /// The profile that it was made for.
     pub fn profile(&self) -> &'static Profile {
         self.0.profile
+    }
+
+    /// Whether commands for this object get a login of their own, so that [`login`](Self::login) does not show it.
+    pub fn logs_in_apart_for(&self, namespace: &str) -> bool {
+        self.opener().set_for(namespace) != 0
     }
 
     /// How many connections are open or closing.
