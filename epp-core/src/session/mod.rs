@@ -165,6 +165,11 @@ impl Session {
         self.opener().set_for(namespace) != 0
     }
 
+    /// What reads this registry's replies, for reading a saved one in the same way.
+    pub fn reader(&self) -> &crate::Reader {
+        &self.opener().dialer.reader
+    }
+
     /// How many connections are open or closing.
     pub fn open_connections(&self) -> usize {
         self.0.pool.len()
