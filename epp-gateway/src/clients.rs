@@ -1,0 +1,168 @@
+//! Who may use the gateway, and for what.
+
+use std::net::IpAddr;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use epp_core::config::Place;
+use epp_core::session::Hook;
+use epp_core::{Error, ErrorKind, Request, Result, Secret, async_trait};
+use sha2::{Digest, Sha256};
+use subtle::ConstantTimeEq;
+
+use crate::lock;
+use crate::settings::{ClientSettings, Settings};
+use crate::socket::describe;
+use crate::throttle::{Source, Throttle};
+
+const FAILURE_DELAY: Duration = Duration::from_millis(200);
+
+/// A token this long is not going to be guessed, so others' failures from its address need not shut it out.
+const STRONG_TOKEN: usize = 20;
+
+/// Comparing hashes takes the same time whatever the lengths of the secrets.
+type Hash = [u8; 32];
+
+pub(crate) struct Client {
+    pub(crate) name: Arc<str>,
+    pub(crate) registries: Vec<String>,
+    pub(crate) read_only: bool,
+    password: Option<Hash>,
+    token: Option<Hash>,
+}
+
+impl Client {
+    fn new(name: &str, settings: &ClientSettings, place: &Place) -> Result<Self> {
+        let read = |key, value: &Option<Secret>, env: &Option<String>, file| match place.secret(
+            key,
+            value.as_ref(),
+            env.as_deref(),
+            file,
+        )? {
+            Some(secret) if secret.expose().trim().is_empty() => Err(place.error(key, "it cannot be empty")),
+            secret => Ok(secret.map(|secret| hash(secret.expose()))),
+        };
+        let password = read("password", &settings.password, &settings.password_env, settings.password_file.as_deref())?;
+        let token = read("token", &settings.token, &settings.token_env, settings.token_file.as_deref())?;
+        if password.is_none() && token.is_none() {
+            return Err(place.error("", "it has no credentials: set `password_env` for EPP, or `token_env` for HTTP"));
+        }
+        Ok(Self {
+            name: name.into(),
+            registries: settings.registries.clone(),
+            read_only: settings.read_only,
+            password,
+            token,
+        })
+    }
+
+    pub(crate) fn may_use(&self, registry: &str) -> bool {
+        self.registries.iter().any(|allowed| allowed == registry)
+    }
+
+    /// Refuses what this client may not do, with the reason.
+    pub(crate) fn permit(&self, registry: &str, is_change: bool) -> Result<(), String> {
+        if !self.may_use(registry) {
+            Err(format!("the client `{}` may not use `{registry}`: it is not among its `registries`", self.name))
+        } else if is_change && self.read_only {
+            Err(format!("the client `{}` is read-only", self.name))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// EPP's passwords and HTTP's tokens both ignore white space at their ends.
+fn hash(secret: &str) -> Hash {
+    Sha256::digest(secret.trim()).into()
+}
+
+fn is_match(expected: Option<&Hash>, given: &Hash) -> bool {
+    expected.unwrap_or(&Hash::default()).ct_eq(given).into()
+}
+
+pub(crate) enum Rejection {
+    Wrong,
+    Throttled,
+}
+
+pub(crate) struct Clients {
+    clients: Vec<Arc<Client>>,
+    throttle: Mutex<Throttle>,
+}
+
+impl Clients {
+    pub(crate) fn new(settings: &Settings, place: &Place) -> Result<Self> {
+        let mut clients: Vec<Arc<Client>> = Vec::new();
+        for (name, settings) in &settings.client {
+            let place = place.child("client").child(name);
+            let client = Client::new(name, settings, &place)?;
+            if let Some(other) = clients.iter().find(|other| other.token.is_some() && other.token == client.token) {
+                return Err(place.error("", format!("it has the same token as `{}`: give each its own", other.name)));
+            }
+            clients.push(client.into());
+        }
+        Ok(Self { clients, throttle: Mutex::default() })
+    }
+
+    pub(crate) async fn by_password(
+        &self,
+        ip: Option<IpAddr>,
+        name: &str,
+        given: &str,
+    ) -> Result<Arc<Client>, Rejection> {
+        let named = self.find(name);
+        let is_right = is_match(named.and_then(|client| client.password.as_ref()), &hash(given));
+        // An unknown name is not logged, since it may be a password in the wrong place.
+        let who = named.map_or("an unknown client", |client| &client.name);
+        self.decide(ip, Some(name), named.filter(|_| is_right), who).await
+    }
+
+    pub(crate) async fn by_token(&self, ip: Option<IpAddr>, token: &str) -> Result<Arc<Client>, Rejection> {
+        let given = hash(token);
+        let check =
+            |found, client| Some(client).filter(|it: &&Arc<Client>| is_match(it.token.as_ref(), &given)).or(found);
+        match self.clients.iter().fold(None, check) {
+            Some(client) if token.trim().len() >= STRONG_TOKEN => Ok(client.clone()),
+            found => self.decide(ip, None, found, "a token").await,
+        }
+    }
+
+    async fn decide(
+        &self,
+        ip: Option<IpAddr>,
+        name: Option<&str>,
+        found: Option<&Arc<Client>>,
+        who: &str,
+    ) -> Result<Arc<Client>, Rejection> {
+        let source = Source::new(ip, name);
+        let rejection = {
+            let mut throttle = lock(&self.throttle);
+            match (throttle.is_shut_out(&source), found) {
+                (true, _) => Rejection::Throttled,
+                (false, Some(client)) => return Ok(client.clone()),
+                (false, None) => {
+                    throttle.fail(source, name.is_none_or(|name| self.find(name).is_some()));
+                    tracing::warn!("refused the login of {who} from {}", describe(ip));
+                    Rejection::Wrong
+                }
+            }
+        };
+        tokio::time::sleep(FAILURE_DELAY).await;
+        Err(rejection)
+    }
+
+    fn find(&self, name: &str) -> Option<&Arc<Client>> {
+        self.clients.iter().find(|client| &*client.name == name)
+    }
+}
+
+/// Requests are checked as they arrive. This also stops an operation that sends more than its table entry admits.
+#[async_trait]
+impl Hook for Clients {
+    async fn before(&self, request: &Request) -> Result<()> {
+        let Some(client) = request.origin().and_then(|name| self.find(name)) else { return Ok(()) };
+        let permitted = client.permit(request.account().registry(), request.verb().is_change());
+        permitted.map_err(|why| Error::new(ErrorKind::Withheld, why))
+    }
+}

@@ -1,0 +1,150 @@
+//! The gateway's EPP side. A client's frames are answered one at a time, in order, so it may pipeline them.
+
+mod greeting;
+mod login;
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use epp_core::frame::FrameCodec;
+use epp_core::transport::Stream;
+use epp_core::xml::{Document, mask};
+use epp_core::{Code, ErrorKind, RawCommand, Registry, ServerFrame, Verb};
+use futures_util::{SinkExt, StreamExt};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::time::{Instant, sleep_until, timeout};
+use tokio_util::codec::Framed;
+
+use self::greeting::Greeter;
+use crate::clients::Client;
+use crate::gateway::Shared;
+use crate::relay;
+use crate::reply::LocalReply;
+use crate::socket::{Accepted, Listener};
+
+pub(crate) type Frames = Framed<Box<dyn Stream>, FrameCodec>;
+
+pub(crate) fn listen(shared: &Arc<Shared>, registry: &Arc<dyn Registry>, listener: Listener) {
+    let greeter = Arc::new(Greeter::new(registry.clone()));
+    shared.server.spawn(shared.server.stopping.clone().run_until_cancelled_owned(greeter.clone().keep_fresh()));
+    let (own, registry) = (shared.clone(), registry.clone());
+    shared.server.listen(listener, move |accepted| {
+        let (shared, registry, greeter) = (own.clone(), registry.clone(), greeter.clone());
+        Conversation { shared, registry, greeter, ip: accepted.ip, client: None, failed_logins: 0 }.run(accepted)
+    });
+}
+
+struct Conversation {
+    shared: Arc<Shared>,
+    registry: Arc<dyn Registry>,
+    greeter: Arc<Greeter>,
+    ip: Option<IpAddr>,
+    client: Option<Arc<Client>>,
+    failed_logins: u32,
+}
+
+/// A frame for the client, with its code unless it is a greeting.
+struct Answer(Vec<u8>, Option<Code>);
+
+impl Answer {
+    fn local(reply: LocalReply, transaction_id: Option<&str>) -> Self {
+        Self(reply.to_frame(transaction_id), Some(reply.code))
+    }
+}
+
+impl Conversation {
+    async fn run(mut self, accepted: Accepted) {
+        let shared = self.shared.clone();
+        let settings = &shared.settings;
+        let mut frames = Framed::new(accepted.stream, FrameCodec::new(settings.max_frame));
+        let mut answer = match accepted.is_excess {
+            true => Answer::local(LocalReply::new(Code::SESSION_LIMIT, "the gateway has `max_clients` already"), None),
+            false => Answer(self.greeter.first().await, None),
+        };
+        let login_deadline = Instant::now() + settings.login_timeout;
+        loop {
+            let Answer(frame, code) = answer;
+            code.inspect(|code| shared.metrics.count_request("epp", code.number()));
+            let patience = if self.client.is_some() { settings.idle_timeout } else { settings.login_timeout };
+            if !matches!(timeout(patience, frames.send(frame)).await, Ok(Ok(())))
+                || code.is_some_and(Code::ends_session)
+            {
+                break;
+            }
+            let deadline = if self.client.is_some() { Instant::now() + patience } else { login_deadline };
+            let next = tokio::select! {
+                biased;
+                () = shared.server.stopping.cancelled() => break,
+                () = sleep_until(deadline) => break,
+                next = frames.next() => next,
+            };
+            // Nothing interrupts an answer, so a change is seen through even if its client has gone.
+            answer = match next {
+                Some(Ok(frame)) => self.answer(&frame).await,
+                Some(Err(error)) => Answer::local(LocalReply::not_sent(Code::FAILED_CLOSING, "invalid", error), None),
+                None => break,
+            };
+        }
+        hang_up(frames).await;
+    }
+
+    async fn answer(&mut self, frame: &[u8]) -> Answer {
+        let command = match RawCommand::parse(frame) {
+            Ok(command) => command,
+            Err(error) => return Answer::local(LocalReply::from_error(&error, true), transaction_id(frame).as_deref()),
+        };
+        let id = command.transaction_id().map(str::to_owned);
+        let reply = match (command.verb(), self.client.clone()) {
+            (Verb::Hello, _) => return Answer(self.greeter.again(), None),
+            (Verb::Login, None) => self.log_in(frame).await,
+            (Verb::Login, Some(_)) => LocalReply::new(Code::USE_ERROR, "this connection is logged in already"),
+            (_, None) => LocalReply::new(Code::USE_ERROR, "log in first"),
+            (Verb::Logout, Some(_)) => {
+                LocalReply::new(Code::LOGGED_OUT, "Command completed successfully; ending session")
+            }
+            (_, Some(client)) => match self.pass_on(&client, command, frame).await {
+                Ok(answer) => return answer,
+                Err(reply) => reply,
+            },
+        };
+        Answer::local(reply, id.as_deref())
+    }
+
+    async fn pass_on(&self, client: &Client, command: RawCommand, frame: &[u8]) -> Result<Answer, LocalReply> {
+        relay::screen(client, self.registry.name(), &command, frame)
+            .map_err(|why| LocalReply::not_sent(Code::AUTHORIZATION_ERROR, "forbidden", why))?;
+        let (verb, id) = (command.verb(), command.transaction_id().map(str::to_owned));
+        let response = match relay::send_as(&self.shared, client, &*self.registry, command).await {
+            Ok(ServerFrame::Response(response)) => response,
+            Ok(other) => return Ok(Answer(other.raw().to_vec(), None)),
+            Err(error) if verb == Verb::Ack && error.kind() == ErrorKind::Withheld => {
+                return Err(LocalReply::not_sent(Code::OBJECT_DOES_NOT_EXIST, "withheld", error));
+            }
+            Err(error) => return Err(LocalReply::from_error(&error, verb.is_change())),
+        };
+        // That session was the gateway's, and the client's goes on.
+        if response.code().ends_session() && !response.code().is_success() {
+            let (code, message) = (response.code(), response.message());
+            return Err(LocalReply::new(Code::FAILED, format!("the registry refused with {code}: {message}")));
+        }
+        let frame = response.raw_with_transaction_id(id.as_deref()).unwrap_or_else(|_| response.raw().to_vec());
+        // Whoever has a domain's auth code can move it.
+        Ok(Answer(if client.read_only { mask(&frame).into_bytes() } else { frame }, Some(response.code())))
+    }
+}
+
+/// The `clTRID` of a frame that may be no proper command.
+pub(crate) fn transaction_id(frame: &[u8]) -> Option<String> {
+    Document::parse(frame).ok()?.root().child("command")?.get("clTRID")
+}
+
+/// Closing with frames unread would reset the connection, which can destroy the last reply before it is read.
+pub(crate) async fn hang_up(frames: Frames) {
+    let mut stream = frames.into_inner();
+    let close = async {
+        stream.shutdown().await?;
+        tokio::io::copy(&mut (&mut stream).take(16 << 20), &mut tokio::io::sink()).await
+    };
+    let _ = timeout(Duration::from_millis(500), close).await;
+}

@@ -1,0 +1,174 @@
+//! `POST /v1/{operation}`: any entry of the operations table.
+
+use std::sync::Arc;
+
+use axum::body::{Body, to_bytes};
+use axum::extract::rejection::{PathRejection, QueryRejection};
+use axum::extract::{Path, Query, State};
+use axum::http::{HeaderMap, StatusCode};
+use epp_core::session::on_behalf_of;
+use epp_core::{Error, ErrorKind, RawCommand, Result, ServerFrame};
+use epp_journal::mask_secrets;
+use futures_util::future::join_all;
+use serde::Deserialize;
+use serde_json::{Map, Value, json};
+
+use super::auth::Caller;
+use super::routing::{Routing, Share};
+use super::{Outcome, idempotency};
+use crate::clients::Client;
+use crate::gateway::Shared;
+use crate::relay;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Parameters {
+    registry: Option<String>,
+}
+
+pub(super) async fn handle(
+    State(shared): State<Arc<Shared>>,
+    Caller(client): Caller,
+    name: Result<Path<String>, PathRejection>,
+    parameters: Result<Query<Parameters>, QueryRejection>,
+    headers: HeaderMap,
+    body: Body,
+) -> Result<Outcome, Outcome> {
+    let args = read_args(&shared, body).await?;
+    let (Path(name), Query(parameters)) = (name.map_err(|it| Error::invalid(it.body_text()))?, parameters?);
+    let key = idempotency::key(&headers)?;
+    let routing = Routing { registries: &shared.registries, client: &client };
+    let shares = routing.shares(&name, parameters.registry.as_deref(), &args)?;
+    let job = Job { shared: shared.clone(), client, shares, args };
+    job.authorize()?;
+    // On a task of its own, so that an operation of several commands is finished and recorded if the client goes.
+    let task = shared.server.spawn(async move {
+        let Some(key) = key else { return job.run().await };
+        let registries: Vec<_> = job.shares.iter().map(|share| share.registry.name()).collect();
+        let request = json!({"operation": name, "registries": registries, "args": job.args});
+        idempotency::once(&job.shared, &job.client, &key, &request, job.run()).await
+    });
+    let interrupted = || Error::new(ErrorKind::OutcomeUnknown, "outcome unknown: the operation was interrupted");
+    Ok(task.await.ok().flatten().ok_or_else(interrupted)?)
+}
+
+async fn read_args(shared: &Shared, body: Body) -> Result<Map<String, Value>, Outcome> {
+    let (limit, patience) = (shared.settings.max_body, shared.settings.login_timeout);
+    let late = |_| Outcome::failure(StatusCode::REQUEST_TIMEOUT, "invalid", "the body did not arrive in time");
+    let bytes = tokio::time::timeout(patience, to_bytes(body, limit)).await.map_err(late)?.map_err(|_| {
+        let message = format!("the body is cut short, or is larger than `max_body`, {limit} bytes");
+        Outcome::failure(StatusCode::PAYLOAD_TOO_LARGE, "invalid", message)
+    })?;
+    match serde_json::from_slice(&bytes) {
+        Ok(Value::Object(args)) => Ok(args),
+        _ if bytes.trim_ascii().is_empty() => Ok(Map::new()),
+        Ok(_) => Err(Error::invalid("the body must be a JSON object of the operation's arguments").into()),
+        Err(error) => Err(Error::invalid(format!("the body is not JSON: {error}")).into()),
+    }
+}
+
+struct Job {
+    shared: Arc<Shared>,
+    client: Arc<Client>,
+    shares: Vec<Share>,
+    args: Map<String, Value>,
+}
+
+impl Job {
+    fn authorize(&self) -> Result<(), Outcome> {
+        for Share { registry, operation, .. } in &self.shares {
+            let permitted = match operation.name() {
+                "send" => {
+                    let (command, frame) = self.frame()?;
+                    relay::screen(&self.client, registry.name(), &command, frame.as_bytes())
+                }
+                name if name.starts_with("transfer ") && self.args.get("op") == Some(&json!("query")) => Ok(()),
+                _ => self.client.permit(registry.name(), operation.is_change()),
+            };
+            permitted.map_err(Outcome::forbidden)?;
+        }
+        Ok(())
+    }
+
+    async fn run(&self) -> Outcome {
+        let mut lines = Vec::new();
+        let result = match &self.shares[..] {
+            [share] => on_behalf_of(self.client.name.clone(), self.run_on(share, &mut lines)).await,
+            _ => on_behalf_of(self.client.name.clone(), self.check_everywhere(&mut lines)).await,
+        };
+        let mut outcome = match result {
+            Ok(()) => Outcome::results(lines),
+            Err(error) if lines.is_empty() => error.into(),
+            Err(error) => Outcome::from(error).with("results", lines),
+        };
+        // Whoever has a domain's auth code can move it.
+        if self.client.read_only {
+            mask_secrets(&mut outcome.body);
+        }
+        outcome
+    }
+
+    async fn run_on(&self, share: &Share, lines: &mut Vec<Value>) -> Result<()> {
+        let (shared, client, registry) = (&*self.shared, &*self.client, &*share.registry);
+        let response = match share.operation.name() {
+            "send" => match relay::send(shared, client, registry, self.frame()?.0).await? {
+                ServerFrame::Response(response) => *response,
+                greeting => {
+                    lines.push(json!(greeting));
+                    return Ok(());
+                }
+            },
+            "poll req" if shared.polls(registry.name()) && self.args.is_empty() => {
+                relay::poll(shared, client, registry).await?
+            }
+            "poll ack" if shared.polls(registry.name()) => {
+                let id = self.only_arg("id")?;
+                relay::ack(shared, client, registry, &id.as_str().map_or_else(|| id.to_string(), Into::into)).await?
+            }
+            _ => return share.operation.run(registry, self.args.clone(), lines).await,
+        };
+        lines.push(json!(response.into_result()?));
+        Ok(())
+    }
+
+    /// Gives a line for each name, in the order asked. A registry that fails does so for its own names only.
+    async fn check_everywhere(&self, lines: &mut Vec<Value>) -> Result<()> {
+        let names = self.args.get("names").and_then(Value::as_array).filter(|names| names.iter().all(Value::is_string));
+        let names = names.ok_or_else(|| Error::invalid("`names` must be a list of domain names"))?;
+        let mut placed = Vec::new();
+        let answers = join_all(self.shares.iter().map(|share| self.check_share(share, names))).await;
+        for (share, answers) in self.shares.iter().zip(answers) {
+            placed.extend(share.positions.iter().zip(answers?));
+        }
+        placed.sort_by_key(|(position, _)| *position);
+        lines.extend(placed.into_iter().map(|(_, line)| line));
+        Ok(())
+    }
+
+    async fn check_share(&self, share: &Share, names: &[Value]) -> Result<Vec<Value>> {
+        let own: Vec<_> = share.positions.iter().filter_map(|&position| names.get(position)).collect();
+        let (mut args, mut lines) = (self.args.clone(), Vec::new());
+        args.insert("names".to_owned(), json!(own));
+        match share.operation.run(&*share.registry, args, &mut lines).await {
+            Ok(()) => Ok(lines),
+            Err(error) if error.kind() == ErrorKind::Invalid => Err(error),
+            Err(error) => {
+                let failure =
+                    |name| Outcome::from(error.clone()).with("name", name).with("registry", share.registry.name());
+                Ok(own.into_iter().map(|name| failure(name).body).collect())
+            }
+        }
+    }
+
+    fn frame(&self) -> Result<(RawCommand, String)> {
+        let text = self.only_arg("frame")?.as_str().ok_or_else(|| Error::invalid("`frame` must be XML text"))?;
+        // The text is Unicode by now, whatever its declaration says.
+        let frame = format!("\u{feff}{}", text.trim_start_matches('\u{feff}'));
+        Ok((RawCommand::parse(frame.as_bytes())?, frame))
+    }
+
+    fn only_arg(&self, name: &str) -> Result<&Value> {
+        let wrong = || Error::invalid(format!("this operation takes one argument, `{name}`"));
+        self.args.get(name).filter(|_| self.args.len() == 1).ok_or_else(wrong)
+    }
+}

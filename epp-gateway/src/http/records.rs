@@ -1,0 +1,76 @@
+//! Reading the journal: a client's own changes, and the messages of its registries.
+
+use std::sync::Arc;
+
+use axum::extract::rejection::QueryRejection;
+use axum::extract::{Query, State};
+use chrono::{DateTime, Utc};
+use epp_core::{Error, Result};
+use epp_journal::Search;
+use serde::Deserialize;
+
+use super::Outcome;
+use super::auth::Caller;
+use crate::gateway::Shared;
+
+const MAX_LIMIT: u64 = 1000;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Changes {
+    name: Option<String>,
+    registry: Option<String>,
+    reference: Option<String>,
+    since: Option<DateTime<Utc>>,
+    until: Option<DateTime<Utc>>,
+    before: Option<u64>,
+    #[serde(default)]
+    unresolved: bool,
+    limit: Option<u64>,
+}
+
+pub(super) async fn changes(
+    State(shared): State<Arc<Shared>>,
+    Caller(client): Caller,
+    query: Result<Query<Changes>, QueryRejection>,
+) -> Result<Outcome, Outcome> {
+    let Query(query) = query?;
+    let mut search = Search::new().client(&*client.name).limit(limit(query.limit)?);
+    search = query.name.into_iter().fold(search, Search::name);
+    search = query.registry.into_iter().fold(search, Search::registry);
+    search = query.reference.into_iter().fold(search, Search::reference);
+    search = query.since.into_iter().fold(search, Search::since);
+    search = query.until.into_iter().fold(search, Search::until);
+    search = query.before.into_iter().fold(search, Search::before_id);
+    Ok(Outcome::results(shared.journal.search(&if query.unresolved { search.unresolved() } else { search }).await?))
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Messages {
+    registry: Option<String>,
+    #[serde(default)]
+    after: u64,
+    limit: Option<u64>,
+}
+
+pub(super) async fn messages(
+    State(shared): State<Arc<Shared>>,
+    Caller(client): Caller,
+    query: Result<Query<Messages>, QueryRejection>,
+) -> Result<Outcome, Outcome> {
+    let Query(query) = query?;
+    let registries = query.registry.as_ref().map_or(&client.registries[..], std::slice::from_ref);
+    registries.iter().try_for_each(|name| client.permit(name, false)).map_err(Outcome::forbidden)?;
+    let registries: Vec<_> = registries.iter().map(String::as_str).collect();
+    let messages = shared.journal.messages(Some(&registries), query.after, limit(query.limit)?).await?;
+    let cursor = messages.last().map_or(query.after, |message| message.cursor);
+    Ok(Outcome::results(messages).with("cursor", cursor))
+}
+
+fn limit(given: Option<u64>) -> Result<u64> {
+    match given.unwrap_or(100) {
+        limit @ 1..=MAX_LIMIT => Ok(limit),
+        _ => Err(Error::invalid(format!("`limit` must be from 1 to {MAX_LIMIT}"))),
+    }
+}

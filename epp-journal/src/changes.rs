@@ -1,0 +1,245 @@
+//! Recording changes, and finding them again.
+
+use std::collections::{BTreeSet, HashMap};
+
+use chrono::{DateTime, Utc};
+use epp_core::reconcile::Unresolved;
+use epp_core::{DomainName, Error, ErrorKind, Request, Response, Result};
+
+use crate::database::{Statement, Value, sql, time};
+use crate::idempotency::CLAIM;
+use crate::recorder::account_name;
+use crate::{Entry, Journal, State};
+
+/// Which changes to find. Each condition is an exact match, and all must hold.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Search {
+    id: Option<u64>,
+    before_id: Option<u64>,
+    name: Option<String>,
+    registry: Option<String>,
+    client: Option<String>,
+    reference: Option<String>,
+    since: Option<DateTime<Utc>>,
+    until: Option<DateTime<Utc>>,
+    is_unresolved: bool,
+    limit: Option<u64>,
+}
+
+impl Search {
+    /// Every change.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Those about this domain, host, contact or message id, in any case. An IDN can be in either form.
+    pub fn name(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// Those sent to the registry with this name.
+    pub fn registry(self, registry: impl Into<String>) -> Self {
+        Self { registry: Some(registry.into()), ..self }
+    }
+
+    /// Those sent on behalf of this client.
+    pub fn client(self, client: impl Into<String>) -> Self {
+        Self { client: Some(client.into()), ..self }
+    }
+
+    /// Those with this [reference](Entry::reference).
+    pub fn reference(self, reference: impl Into<String>) -> Self {
+        Self { reference: Some(reference.into()), ..self }
+    }
+
+    /// Those from this time on.
+    pub fn since(self, since: DateTime<Utc>) -> Self {
+        Self { since: Some(since), ..self }
+    }
+
+    /// Those before this time.
+    pub fn until(self, until: DateTime<Utc>) -> Self {
+        Self { until: Some(until), ..self }
+    }
+
+    /// Those with a lower id, for paging backwards.
+    pub fn before_id(self, id: u64) -> Self {
+        Self { before_id: Some(id), ..self }
+    }
+
+    /// Those that are in flight, or whose outcome is unknown.
+    pub fn unresolved(self) -> Self {
+        Self { is_unresolved: true, ..self }
+    }
+
+    /// Only the latest so many.
+    pub fn limit(self, limit: u64) -> Self {
+        Self { limit: Some(limit), ..self }
+    }
+
+    fn to_statement(&self) -> Statement {
+        let mut statement = sql!(
+            "SELECT id, sent_at, registry, account, client, reference, owner, unresolved, state, updated_at, code, \
+             detail, server_transaction_id, reply FROM epp_changes WHERE 1 = 1"
+        );
+        let name = self.name.as_deref().map(|name| match name.parse::<DomainName>() {
+            Ok(domain) => domain.to_string().to_lowercase(),
+            Err(_) => name.to_lowercase(),
+        });
+        let conditions = [
+            ("id = $?", self.id.map(Value::from)),
+            ("id < $?", self.before_id.map(Value::from)),
+            ("request IN (SELECT request FROM epp_change_names WHERE name = $?)", name.map(Value::from)),
+            ("registry = $?", self.registry.clone().map(Value::from)),
+            ("client = $?", self.client.clone().map(Value::from)),
+            ("reference = $?", self.reference.clone().map(Value::from)),
+            ("sent_at >= $?", self.since.map(Value::from)),
+            ("sent_at < $?", self.until.map(Value::from)),
+        ];
+        for (condition, value) in conditions {
+            let Some(value) = value else { continue };
+            statement.values.push(value);
+            statement.sql += &format!(" AND {}", condition.replace('?', &statement.values.len().to_string()));
+        }
+        if self.is_unresolved {
+            statement.sql += " AND state IN ('in_flight', 'unknown')";
+        }
+        statement.values.push(self.limit.unwrap_or(u64::MAX).into());
+        statement.sql += &format!(" ORDER BY id DESC LIMIT ${}", statement.values.len());
+        statement
+    }
+}
+
+type Text = Option<String>;
+type Row = (i64, i64, String, String, Text, Text, String, String, String, i64, Option<i64>, Text, Text, Text);
+
+impl Journal {
+    /// The changes that match, oldest first.
+    pub async fn search(&self, search: &Search) -> Result<Vec<Entry>> {
+        let mut alive = HashMap::new();
+        let mut entries = Vec::new();
+        for row in self.database().read::<Row>(search.to_statement()).await?.into_iter().rev() {
+            let (owner, mut entry) = self.decode(row)?;
+            if entry.state == State::InFlight {
+                let is_alive = match alive.get(&owner) {
+                    Some(&is_alive) => is_alive,
+                    None => self.is_alive(&owner).await?,
+                };
+                alive.insert(owner, is_alive);
+                if !is_alive {
+                    entry.state = State::Unknown;
+                    entry.detail.get_or_insert_with(|| "its process ended before a result was recorded".into());
+                }
+            }
+            entries.push(entry);
+        }
+        Ok(entries)
+    }
+
+    /// The change with this id.
+    pub async fn entry(&self, id: u64) -> Result<Entry> {
+        let found = self.search(&Search { id: Some(id), ..Search::new() }).await?.pop();
+        found.ok_or_else(|| Error::invalid(format!("the journal has no change {id}")))
+    }
+
+    fn decode(&self, row: Row) -> Result<(String, Entry)> {
+        let (
+            id,
+            sent,
+            registry,
+            account,
+            client,
+            reference,
+            owner,
+            change,
+            state,
+            updated,
+            code,
+            detail,
+            server,
+            reply,
+        ) = row;
+        let damaged = |error| self.database().error(format!("change {id} cannot be read: {error}"));
+        let unresolved: Unresolved = serde_json::from_str(&change).map_err(damaged)?;
+        let entry = Entry {
+            id: id.unsigned_abs(),
+            time: time(sent),
+            registry,
+            account,
+            client,
+            reference,
+            command: unresolved.describe().to_owned(),
+            state: serde_json::from_value(state.into()).map_err(damaged)?,
+            updated: time(updated),
+            code: code.and_then(|code| code.try_into().ok()),
+            detail,
+            client_transaction_id: unresolved.transaction_id().to_owned(),
+            server_transaction_id: server,
+            frame: unresolved.masked_xml().to_owned(),
+            reply,
+            unresolved,
+        };
+        Ok((owner, entry))
+    }
+
+    pub(crate) async fn record_change(&self, request: &Request) -> Result<()> {
+        let change = serde_json::to_string(&request.to_unresolved()).map_err(|error| self.database().error(error))?;
+        // A process that was taken for dead may have lost its idempotency key to another, and must not send as well.
+        let claim = request.reference().filter(|reference| reference.starts_with(CLAIM));
+        let fence = claim.map_or("", |_| " WHERE EXISTS (SELECT 1 FROM epp_idempotency_keys WHERE claim = $6)");
+        let mut statements = vec![sql!(
+            format!(
+                "INSERT INTO epp_changes (request, sent_at, registry, account, client, reference, owner, unresolved, \
+                 state, updated_at) SELECT $1, $2, $3, $4, $5, $6, $7, $8, 'in_flight', $2{fence}"
+            ),
+            request.id(),
+            Utc::now(),
+            request.account().registry(),
+            account_name(request.account()),
+            request.origin(),
+            request.reference(),
+            self.owner().await?,
+            change,
+        )];
+        let name =
+            "INSERT INTO epp_change_names (request, name) SELECT request, $2 FROM epp_changes WHERE request = $1";
+        let names: BTreeSet<_> = request.subjects().map(str::to_lowercase).collect();
+        statements.extend(names.into_iter().map(|subject| sql!(name, request.id(), subject)));
+        statements.push(sql!("SELECT id FROM epp_changes WHERE request = $1", request.id()));
+        match self.database().write::<()>(claim, statements).await {
+            Ok(rows) if rows.is_empty() => {
+                Err(Error::new(ErrorKind::Withheld, "another request has taken over its idempotency key"))
+            }
+            Ok(_) => Ok(()),
+            Err(error) => {
+                // The commit may have gone through all the same.
+                self.persist_later(vec![result(request, Err(&error))]);
+                Err(error)
+            }
+        }
+    }
+}
+
+/// Records an outcome. What the registry said replaces any verdict, but no news replaces none.
+pub(crate) fn result(request: &Request, outcome: Result<&Response, &Error>) -> Statement {
+    let state = match outcome {
+        Ok(response) if response.is_pending() => State::Pending,
+        Ok(response) if response.code().is_success() => State::Applied,
+        Ok(_) => State::Refused,
+        Err(error) if error.kind() == ErrorKind::OutcomeUnknown => State::Unknown,
+        Err(_) => State::NotSent,
+    };
+    let response = outcome.ok();
+    sql!(
+        "UPDATE epp_changes SET state = $2, updated_at = $3, code = $4, detail = $5, server_transaction_id = $6, \
+         reply = $7 WHERE request = $1 AND (state = 'in_flight' OR $2 <> 'unknown')",
+        request.id(),
+        state.as_str(),
+        Utc::now(),
+        Value::Integer(response.map(|response| response.code().number().into())),
+        outcome.map_or_else(Error::to_string, |response| response.message().to_owned()),
+        response.and_then(Response::server_transaction_id),
+        response.map(Response::masked_xml).as_deref(),
+    )
+}

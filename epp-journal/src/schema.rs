@@ -1,0 +1,46 @@
+//! Bringing a database up to this release's tables.
+
+use epp_core::Result;
+
+use crate::database::{Database, Pool, sql};
+
+/// In order: a database's version is how many of them it has had.
+const MIGRATIONS: &[&str] = &[include_str!("../migrations/0001_journal.sql")];
+
+pub(crate) async fn migrate(database: &Database) -> Result<()> {
+    let (serial, exists) = match database.pool {
+        Pool::Sqlite(..) => {
+            ("INTEGER PRIMARY KEY AUTOINCREMENT", "SELECT count(*) FROM sqlite_master WHERE name = 'epp_migrations'")
+        }
+        Pool::Postgres(_) => {
+            ("BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY", "SELECT count(to_regclass('epp_migrations'))")
+        }
+    };
+    // Looking first lets a role that may not create tables use a database that has them.
+    if database.count(sql!(exists)).await? == 0 {
+        let create = sql!("CREATE TABLE IF NOT EXISTS epp_migrations (version BIGINT PRIMARY KEY)");
+        database.execute(Some("schema"), vec![create]).await?;
+    }
+    let version = || database.count(sql!("SELECT coalesce(max(version), 0) FROM epp_migrations"));
+    let known = MIGRATIONS.len() as i64;
+    loop {
+        let found = version().await?;
+        if found == known {
+            return Ok(());
+        }
+        let Some(script) = usize::try_from(found).ok().and_then(|index| MIGRATIONS.get(index)) else {
+            return Err(database.error(format!(
+                "it was written by a newer release (its version is {found}, and this one reads up to {known}): upgrade"
+            )));
+        };
+        let script = script.replace("{serial}", serial);
+        let mut statements = vec![sql!("INSERT INTO epp_migrations (version) VALUES ($1)", found + 1)];
+        statements.extend(script.split_terminator(";\n").map(|statement| sql!(statement)));
+        // The first statement fails if another process has just done the same.
+        if let Err(error) = database.execute(Some("schema"), statements).await
+            && version().await? == found
+        {
+            return Err(error);
+        }
+    }
+}
