@@ -108,11 +108,17 @@ impl Journal {
     }
 
     /// Deletes the settled changes, acknowledged messages and idempotency keys from before a time, and counts them.
+    /// What is unresolved stays, with its key.
     pub async fn prune(&self, before: DateTime<Utc>) -> Result<u64> {
         const BATCH: usize = 2000;
         const OLD: [(&str, &str, &str); 3] = [
             // Keys go first, since one that has lost its changes would pass for unused.
-            ("epp_idempotency_keys", "digest", "claimed_at < $1"),
+            (
+                "epp_idempotency_keys",
+                "digest",
+                "claimed_at < $1 AND claim NOT IN (SELECT coalesce(reference, '') \
+                 FROM epp_changes WHERE state IN ('in_flight', 'unknown'))",
+            ),
             ("epp_changes", "id", "sent_at < $1 AND state NOT IN ('in_flight', 'unknown')"),
             ("epp_messages", "id", "acknowledged_at < $1"),
         ];

@@ -18,12 +18,15 @@ use axum::http::{Request, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router};
+use futures_util::FutureExt;
 use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper::service::{Service, service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
 use serde_json::json;
+use tokio::sync::watch;
+use tokio::time::timeout;
 
 use self::auth::{Monitor, Peer};
 use self::outcome::Outcome;
@@ -50,17 +53,30 @@ pub(crate) fn listen(shared: &Arc<Shared>, listener: Listener) {
 
 async fn serve(shared: Arc<Shared>, router: Router, accepted: Accepted) {
     let Accepted { stream, ip, is_excess, .. } = accepted;
-    let router = TowerToHyperService::new(router);
-    let service = service_fn(|request| answer(&shared, &router, request, ip, is_excess));
-    // This also ends a kept-alive connection that has gone quiet.
-    let patience = shared.settings.login_timeout.min(shared.settings.idle_timeout);
+    let (router, settings) = (TowerToHyperService::new(router), &shared.settings);
+    let is_working = watch::Sender::new(false);
+    let service = service_fn(|request| {
+        is_working.send_replace(true);
+        answer(&shared, &router, request, ip, is_excess).inspect(|_| _ = is_working.send_replace(false))
+    });
+    // The limit on headers also ends a kept-alive connection that has gone quiet.
+    let patience = settings.login_timeout.min(settings.idle_timeout);
     let mut builder = http1::Builder::new();
     builder.timer(TokioTimer::new()).header_read_timeout(patience).keep_alive(!is_excess).max_buf_size(64 << 10);
     let mut connection = pin!(builder.serve_connection(TokioIo::new(stream), service));
-    if shared.server.stopping.run_until_cancelled(connection.as_mut()).await.is_none() {
-        connection.as_mut().graceful_shutdown();
-        let _ = connection.await;
+    tokio::select! {
+        _ = connection.as_mut() => {}
+        () = stalled(is_working.subscribe(), settings.idle_timeout) => {}
+        () = shared.server.stopping.cancelled() => {
+            connection.as_mut().graceful_shutdown();
+            let _ = connection.await;
+        }
     }
+}
+
+/// Completes when no request has been worked on for so long, as when a client does not read its response.
+async fn stalled(mut is_working: watch::Receiver<bool>, patience: Duration) {
+    while timeout(patience, is_working.changed()).await.is_ok() || *is_working.borrow() {}
 }
 
 async fn answer(
@@ -82,7 +98,7 @@ async fn answer(
 
 /// A registry that is down is no reason to restart the gateway, or to send its clients to another.
 async fn health(State(shared): State<Arc<Shared>>) -> Response {
-    match tokio::time::timeout(Duration::from_secs(5), shared.journal.ping()).await {
+    match timeout(Duration::from_secs(5), shared.journal.ping()).await {
         Ok(Ok(())) => Json(json!({"status": "ok"})).into_response(),
         _ => {
             Outcome::failure(StatusCode::SERVICE_UNAVAILABLE, "storage", "the journal does not answer").into_response()
