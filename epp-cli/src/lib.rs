@@ -42,7 +42,7 @@ pub fn main() -> ExitCode {
         Ok(invocation) => invocation,
         Err(status) => return status.into(),
     };
-    logging::start(&invocation.flags);
+    logging::start(&invocation);
     match tokio::runtime::Builder::new_multi_thread().enable_all().build() {
         Ok(runtime) => {
             let status = runtime.block_on(run(invocation));

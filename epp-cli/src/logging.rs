@@ -6,13 +6,14 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::layer::SubscriberExt;
 use tracing_subscriber::util::SubscriberInitExt;
 
-use crate::flags::Flags;
+use crate::flags::Invocation;
 
-pub(crate) fn start(flags: &Flags) {
-    // An unknown outcome is reported as the command's own error.
+pub(crate) fn start(Invocation { flags, words }: &Invocation) {
+    // An unknown outcome is reported as the command's own error, except by a gateway, which has only its log.
+    let is_gateway = words.first().is_some_and(|word| word == "gateway");
     let targets = Targets::new()
         .with_target("epp", if flags.debug { Level::DEBUG } else { Level::WARN })
-        .with_target("epp::outcome", LevelFilter::OFF);
+        .with_target("epp::outcome", if is_gateway { LevelFilter::WARN } else { LevelFilter::OFF });
     let lines = tracing_subscriber::fmt::layer()
         .with_writer(std::io::stderr)
         .without_time()

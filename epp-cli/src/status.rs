@@ -21,6 +21,7 @@ impl Status {
         match error.kind() {
             ErrorKind::Refused | ErrorKind::Quota => Self::Refused,
             ErrorKind::Invalid | ErrorKind::Config | ErrorKind::Unsupported | ErrorKind::Storage => Self::Usage,
+            ErrorKind::Withheld => Self::Usage,
             ErrorKind::OutcomeUnknown => Self::OutcomeUnknown,
             _ => Self::Unreachable,
         }

@@ -74,7 +74,7 @@ impl Location {
 fn default_path() -> Result<PathBuf> {
     let named = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
     let user =
-        || named("XDG_DATA_HOME").or(named("APPDATA")).or(std::env::home_dir().map(|it| it.join(".local/share")));
+        || named("XDG_DATA_HOME").or(named("LOCALAPPDATA")).or(std::env::home_dir().map(|it| it.join(".local/share")));
     let directory = named("EPP_DATA_DIR").or_else(|| Some(user()?.join("epp")));
     directory
         .map(|directory| directory.join("journal.db"))

@@ -2,6 +2,7 @@
 
 mod changes;
 mod frames;
+mod journal;
 mod operations;
 mod session;
 mod signals;
@@ -30,6 +31,8 @@ pub(crate) struct Console {
     targets: Targets,
     /// Built when a command first needs them, and again after a setting changes.
     built: Option<(Config, Registries)>,
+    /// Opened when a command first needs it.
+    journal: Option<epp_journal::Journal>,
     /// The registries whose missing password has been asked for.
     asked: HashSet<String>,
     /// What `connect` opened, until a login takes it over.
@@ -48,6 +51,7 @@ impl Console {
             is_shell: false,
             targets: Targets::default(),
             built: None,
+            journal: None,
             asked: HashSet::new(),
             connection: None,
             changes: Arc::new(Changes::new(flags.dry_run)),
@@ -148,6 +152,9 @@ impl Console {
         if let Some((_, registries)) = self.built.take() {
             registries.close().await;
         }
+        if let Some(journal) = self.journal.take() {
+            journal.close().await;
+        }
     }
 
     pub(crate) fn has_left(&self) -> bool {
@@ -184,7 +191,7 @@ impl Console {
         let all = match &self.built {
             Some((_, all)) => all.clone(),
             None => {
-                let config = self.config().await?;
+                let config = self.journalled_config().await?;
                 let all = Registries::new(&config)?;
                 self.built.insert((config, all)).1.clone()
             }

@@ -154,6 +154,10 @@ impl Printer {
         }
     }
 
+    pub(crate) fn stored_frame(&self, xml: &str, side: &str) -> Result<()> {
+        write(xml::render(xml, side, self.out).as_bytes())
+    }
+
     pub(crate) fn withheld(&self, change: &Unresolved) -> Result<()> {
         let (registry, command, xml) = (change.registry(), change.describe(), change.masked_xml());
         if self.is_json {

@@ -3,9 +3,12 @@
 mod decode;
 mod demo;
 mod doctor;
+mod gateway;
 mod init;
+mod journal;
 mod manual;
 mod profiles;
+mod proxy;
 mod serve;
 
 use std::path::PathBuf;
@@ -41,6 +44,15 @@ pub(crate) enum Tool {
         #[arg(required = true)]
         files: Vec<PathBuf>,
     },
+    /// Search the record of changes
+    #[command(after_help = "Example: epp journal example.com --since 7d")]
+    Journal(journal::JournalTool),
+    /// Share the registries' connections with local programs, by EPP and HTTP
+    #[command(after_help = "Example: epp --sandbox gateway")]
+    Gateway,
+    /// Pass each client through to --host or -r, on a connection of its own
+    #[command(after_help = "Example: epp proxy --listen 127.0.0.1:7000 --listen-nossl --host epp.example")]
+    Proxy(proxy::ProxyTool),
     /// Run a simulated registry
     #[command(subcommand)]
     Sandbox(SandboxTool),
@@ -88,7 +100,7 @@ pub(crate) fn help(words: &[String]) -> Option<String> {
 impl Tool {
     /// Whether it is a server, for which a signal is the ordinary way to stop.
     pub(crate) fn handles_signals(&self) -> bool {
-        matches!(self, Self::Sandbox(_))
+        matches!(self, Self::Sandbox(_) | Self::Gateway | Self::Proxy(_))
     }
 
     pub(crate) fn has_secret(&self) -> bool {
@@ -99,6 +111,9 @@ impl Tool {
         match self {
             Self::Doctor => return doctor::run(console).await,
             Self::Decode { files } => return decode::run(console, &files),
+            Self::Journal(journal) => return journal.run(console).await,
+            Self::Gateway => gateway::run(console).await,
+            Self::Proxy(proxy) => proxy.run(console).await,
             Self::Demo => demo::run(console.printer).await,
             Self::Init { file } => init::run(&console.flags, file),
             Self::Profiles => profiles::run(console.printer),

@@ -114,6 +114,7 @@ impl Link<'_> {
             // First, so that the reply never arrives before it is expected.
             owe.send(due).await.ok()?;
             if let Some(frame) = outgoing {
+                tracing::debug!(connection = self.peer.connection, "to the registry: {}", loggable(&frame));
                 registry.send(frame).await.ok()?;
             }
         }
@@ -140,7 +141,12 @@ impl Link<'_> {
                     self.settings.rewrite.response(&self.peer, &command, &reply).await.unwrap_or(reply)
                 }
             };
+            tracing::debug!(connection = self.peer.connection, "to the client: {}", loggable(&frame));
             timeout(self.settings.idle_timeout, client.send(frame)).await.ok()?.ok()?;
         }
     }
+}
+
+fn loggable(frame: &[u8]) -> String {
+    epp_core::text::printable(&epp_core::xml::mask(frame))
 }

@@ -1,0 +1,71 @@
+use epp_core::{Config, Error, ErrorKind, Result};
+use epp_gateway::{Endpoint, Gateway};
+use serde_json::json;
+
+use crate::console::Console;
+use crate::output;
+
+const DEMO: [&str; 3] = ["demo", "Demo-pass-01", "demo-token"];
+
+pub(super) async fn run(console: &mut Console) -> Result<()> {
+    if console.flags.dry_run {
+        return Err(Error::invalid("a gateway has no dry run: try it with --sandbox, or make its clients `read_only`"));
+    }
+    let config = console.config().await?;
+    let gateway = match console.flags.sandbox {
+        true => bind_demo(console, &config).await?,
+        false => Gateway::bind(&config).await?,
+    };
+    for endpoint in gateway.endpoints() {
+        match console.printer.is_json {
+            true => console.printer.line(&json!(endpoint))?,
+            false => output::print(&output::safe(&describe(endpoint)))?,
+        }
+    }
+    let journal = gateway.journal().clone();
+    output::note(format!("The journal is {}", journal.location()));
+    if let (true, Some(http)) = (console.flags.sandbox, gateway.endpoints().first()) {
+        let [client, password, token] = DEMO;
+        output::note(format!(
+            "Nothing here is real. Log in by EPP as {client} with {password}, or try:\n  curl -H 'Authorization: Bearer \
+             {token}' {}/v1/check-domain -d '{{\"names\": [\"example.com\"]}}'",
+            http.address
+        ));
+    }
+    gateway.run(console.interrupt()).await;
+    journal.close().await;
+    Ok(())
+}
+
+fn describe(Endpoint { address, registry, tls, .. }: &Endpoint) -> String {
+    match (registry, tls) {
+        (Some(registry), true) => format!("EPP for {registry} on {address}"),
+        (Some(registry), false) => format!("EPP for {registry} on {address}, without TLS"),
+        (None, true) => format!("HTTPS on {address}"),
+        (None, false) => format!("HTTP on {address}"),
+    }
+}
+
+/// Serves the simulated registries on the usual ports, or on any that are free if one of those is taken.
+async fn bind_demo(console: &mut Console, simulated: &Config) -> Result<Gateway> {
+    let journal = console.journal().await?;
+    match Gateway::bind_with_journal(&demo(simulated, true)?, journal.clone()).await {
+        Err(error) if error.kind() == ErrorKind::Config => {
+            Gateway::bind_with_journal(&demo(simulated, false)?, journal).await
+        }
+        bound => bound,
+    }
+}
+
+fn demo(simulated: &Config, has_usual_ports: bool) -> Result<Config> {
+    let port = |usual| if has_usual_ports { usual } else { 0 };
+    let names: Vec<_> = simulated.registries().iter().map(|registry| &registry.name).collect();
+    let listener = |(name, usual)| format!("{{ address = '{}', registry = '{name}', tls = false }}", port(usual));
+    let listen = names.iter().zip(7000..).map(listener).collect::<Vec<_>>().join(", ");
+    let ([client, password, token], http) = (DEMO, port(8080));
+    let config = Config::parse(&format!(
+        "[gateway]\nhttp = '{http}'\nlisten = [{listen}]\n\
+         client.{client} = {{ password = '{password}', token = '{token}', registries = {names:?} }}"
+    ))?;
+    Ok(simulated.registries().iter().fold(config, |config, it| config.with_registry(&it.name, it.clone())))
+}

@@ -1,0 +1,7 @@
+//! `epp gateway`, `epp proxy` and `epp journal`, as processes.
+#![cfg(unix)]
+#![allow(clippy::unwrap_used)]
+
+mod commands;
+mod crash;
+mod site;
