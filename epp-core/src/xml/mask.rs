@@ -35,6 +35,18 @@ pub fn mask(frame: &[u8]) -> String {
     masked + &text[copied..]
 }
 
+/// Like [`mask`], and also hides the secrets of `command` wherever its reply quotes them.
+///
+/// ```
+/// let masked = epp_core::xml::mask_reply(b"<msg>hunter22 is wrong</msg>", b"<pw>hunter22</pw>");
+/// assert_eq!(masked, "<msg>******** is wrong</msg>");
+/// ```
+pub fn mask_reply(reply: &[u8], command: &[u8]) -> String {
+    let mut text = mask(reply);
+    scrub(&mut text, &secrets(command));
+    text
+}
+
 /// The secrets of a command, in each form in which a registry might quote them back in prose.
 pub(crate) fn secrets(frame: &[u8]) -> Vec<String> {
     let text = readable(frame);

@@ -20,7 +20,7 @@ mod tests;
 
 pub use document::{Document, XmlError};
 pub(crate) use document::{LocalTime, Options};
-pub use mask::mask;
+pub use mask::{mask, mask_reply};
 pub(crate) use mask::{scrub, secrets};
 pub use node::{Malformed, Node};
 pub use text::to_utf8;
