@@ -238,8 +238,13 @@ pub(crate) fn result(request: &Request, outcome: Result<&Response, &Error>) -> S
         state.as_str(),
         Utc::now(),
         Value::Integer(response.map(|response| response.code().number().into())),
-        outcome.map_or_else(Error::to_string, |response| response.message().to_owned()),
+        outcome.map_or_else(Error::to_string, summary),
         response.and_then(Response::server_transaction_id),
         response.map(Response::masked_xml).as_deref(),
     )
+}
+
+fn summary(response: &Response) -> String {
+    let reasons = response.reasons().iter().filter_map(|reason| reason.text.as_deref());
+    [response.message()].into_iter().chain(reasons).collect::<Vec<_>>().join(": ")
 }

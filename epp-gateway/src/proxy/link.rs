@@ -6,7 +6,9 @@ use std::time::Duration;
 
 use epp_core::Code;
 use epp_core::frame::FrameCodec;
+use epp_core::text::printable;
 use epp_core::transport::Connection;
+use epp_core::xml::{mask, mask_reply};
 use futures_util::stream::{SplitSink, SplitStream};
 use futures_util::{SinkExt, StreamExt};
 use tokio::sync::mpsc;
@@ -114,7 +116,7 @@ impl Link<'_> {
             // First, so that the reply never arrives before it is expected.
             owe.send(due).await.ok()?;
             if let Some(frame) = outgoing {
-                tracing::debug!(connection = self.peer.connection, "to the registry: {}", loggable(&frame));
+                tracing::debug!(connection = self.peer.connection, "C: {}", printable(&mask(&frame)));
                 registry.send(frame).await.ok()?;
             }
         }
@@ -138,15 +140,15 @@ impl Link<'_> {
                 Due::Frame(frame) => frame,
                 Due::ReplyTo(command) => {
                     let reply = timeout(self.reply_timeout, registry.next()).await.ok()??.ok()?;
+                    tracing::debug!(
+                        connection = self.peer.connection,
+                        "S: {}",
+                        printable(&mask_reply(&reply, &command))
+                    );
                     self.settings.rewrite.response(&self.peer, &command, &reply).await.unwrap_or(reply)
                 }
             };
-            tracing::debug!(connection = self.peer.connection, "to the client: {}", loggable(&frame));
             timeout(self.settings.idle_timeout, client.send(frame)).await.ok()?.ok()?;
         }
     }
-}
-
-fn loggable(frame: &[u8]) -> String {
-    epp_core::text::printable(&epp_core::xml::mask(frame))
 }
