@@ -276,15 +276,27 @@ impl<'s> Builder<'s> {
         }
     }
 
-    #[inline]
     pub(super) fn text(&mut self, text: &str) {
-        let Some(&parent) = self.open.last() else { return };
-        let (index, is_tail) = self.closed.map_or((parent, false), |index| (index, true));
-        let element = &self.tree.elements[index];
-        let before = if is_tail { element.tail } else { element.text };
+        let Some(&mut before) = self.place_for_text() else { return };
         let span = if before.len == 0 { self.keep(text) } else { self.append(before, text) };
-        let element = &mut self.tree.elements[index];
-        *(if is_tail { &mut element.tail } else { &mut element.text }) = span;
+        self.place_for_text().into_iter().for_each(|place| *place = span);
+    }
+
+    /// The same, for text that stands in the source as it is.
+    #[inline]
+    pub(super) fn source_text(&mut self, span: Span) {
+        match self.place_for_text() {
+            Some(place) if place.len == 0 => *place = span,
+            Some(_) => self.text(self.source.get(span.range()).unwrap_or_default()),
+            None => {}
+        }
+    }
+
+    #[inline]
+    fn place_for_text(&mut self) -> Option<&mut Span> {
+        let parent = *self.open.last()?;
+        let element = self.tree.elements.get_mut(self.closed.unwrap_or(parent))?;
+        Some(if self.closed.is_some() { &mut element.tail } else { &mut element.text })
     }
 
     /// Extends a string in place when it is the last one decoded, which keeps a run of entities linear.

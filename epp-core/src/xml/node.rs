@@ -59,15 +59,30 @@ impl<'a> Node<'a> {
     /// The first child with this name.
     #[inline]
     pub fn child(self, name: &str) -> Option<Self> {
-        self.children(name).next()
+        self.seen().next_child(self.index + 1, name)
     }
 
     /// The children with this name.
     #[inline]
     pub fn children<'n>(self, name: &'n str) -> impl Iterator<Item = Node<'a>> + use<'a, 'n> {
-        let own = self.seen().data().name.namespace;
-        let same = move |child: &Node<'a>| child.data().name.namespace == own || child.namespace() == self.namespace();
-        self.elements().filter(move |child| child.is_named(name) && same(child)).map(Node::seen)
+        let mut from = self.seen().index + 1;
+        std::iter::from_fn(move || self.next_child(from, name).inspect(|child| from = child.data().end as usize))
+    }
+
+    /// The first child with this name from the sibling at `index` on. Most of decoding is this search.
+    fn next_child(self, mut index: usize, name: &str) -> Option<Self> {
+        let own = self.data();
+        let inside = &self.document.tree.elements[..own.end as usize];
+        while let Some(data) = inside.get(index) {
+            if data.name.local.len() == name.len() && self.document.str(data.name.local) == name {
+                let child = Node::new(self.document, index);
+                if data.name.namespace == own.name.namespace || child.namespace() == self.namespace() {
+                    return Some(child.seen());
+                }
+            }
+            index = data.end as usize;
+        }
+        None
     }
 
     /// The first child with this name in another namespace.
@@ -91,8 +106,8 @@ impl<'a> Node<'a> {
     pub fn prose(self) -> String {
         self.accept();
         let text = self.document.str(self.data().text);
-        let is_tidy = |text: &str| !text.bytes().fold(false, |any, byte| any | (byte < b' ')) && !text.contains("  ");
-        if self.is_leaf() && is_tidy(text) {
+        let is_untidy = |any, (byte, next): (u8, u8)| any | (byte < b' ') | ((byte == b' ') & (next == b' '));
+        if self.is_leaf() && !text.bytes().zip(text.as_bytes().iter().skip(1).copied()).fold(false, is_untidy) {
             return text.trim_ascii().to_owned();
         }
         let mut words = Vec::new();

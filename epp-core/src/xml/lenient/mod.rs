@@ -1,6 +1,8 @@
 //! The reader for registry replies. It reads on past a flaw, so that the result code, the ids and the sound parts of
 //! a reply survive it, and marks the elements whose structure the flaw has broken.
 
+mod plain;
+
 use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion, escape};
 
@@ -26,7 +28,9 @@ pub(super) fn read(bytes: Vec<u8>, options: &Options) -> Result<Document, (XmlEr
             (source.into_owned(), Some(bytes), flaw)
         }
     };
-    match Parser::new(&source, options, flaw).run() {
+    let mut parser = Parser::new(&source, options, flaw);
+    let plain = parser.read_plain();
+    match parser.run(plain) {
         Ok(tree) => Ok(Document::new(source, original, tree, options.local_time)),
         Err(error) => Err((error, original.unwrap_or_else(|| source.into_bytes()))),
     }
@@ -37,8 +41,6 @@ struct Parser<'s> {
     options: &'s Options,
     builder: Builder<'s>,
     bindings: Vec<Binding>,
-    /// Without a carriage return anywhere, no text needs its line ends looked at.
-    has_returns: bool,
 }
 
 struct Binding {
@@ -58,13 +60,14 @@ impl<'s> Parser<'s> {
     fn new(source: &'s str, options: &'s Options, flaw: Option<String>) -> Self {
         let mut builder = Builder::new(source);
         builder.tree.defect = flaw;
-        let has_returns = source.as_bytes().contains(&b'\r');
-        Self { source, options, builder, bindings: Vec::with_capacity(4), has_returns }
+        Self { source, options, builder, bindings: Vec::with_capacity(4) }
     }
 
-    fn run(mut self) -> Result<Tree, XmlError> {
-        let mut offset = 0;
+    fn run(mut self, mut offset: usize) -> Result<Tree, XmlError> {
         for _ in 0..MAX_RESTARTS {
+            if offset == self.source.len() {
+                break;
+            }
             let Stop::Broken(at) = self.tokenize(offset)? else { break };
             self.damage(|| format!("broken markup at byte {at}"));
             match self.source.as_bytes().iter().skip(at + 1).position(|&byte| byte == b'<') {
@@ -119,7 +122,7 @@ impl<'s> Parser<'s> {
                     if text.starts_with('&') {
                         self.flaw(|| format!("a bare & at byte {start}"));
                     }
-                    if self.has_returns { self.builder.text(&text.xml10_content()) } else { self.builder.text(&text) }
+                    self.builder.text(&text.xml10_content());
                 }
                 Event::CData(text) => self.builder.text(&text.xml10_content()),
                 Event::GeneralRef(reference) => self.reference(&reference, start),
@@ -135,12 +138,23 @@ impl<'s> Parser<'s> {
     #[inline]
     fn start(&mut self, tag: &BytesStart<'_>, offset: usize) -> Option<()> {
         let first = self.builder.tree.attributes.len();
-        let mut name = self.split(tag.name().into_inner())?;
-        if !tag.attributes_raw().is_empty() && self.attributes(tag).is_none() {
-            self.builder.tree.attributes.truncate(first);
-            self.unbind();
+        let name = self.split(tag.name().into_inner())?;
+        if self.attributes(tag).is_none() {
+            self.abandon_tag(first);
             return None;
         }
+        self.open(name, first, offset);
+        Some(())
+    }
+
+    /// Forgets the attributes and declarations of a tag that could not be read.
+    fn abandon_tag(&mut self, first_attribute: usize) {
+        self.builder.tree.attributes.truncate(first_attribute);
+        self.unbind();
+    }
+
+    #[inline]
+    fn open(&mut self, mut name: Name, first: usize, offset: usize) {
         for index in first..self.builder.tree.attributes.len() {
             let prefix = self.builder.tree.attributes[index].name.prefix;
             if prefix.len() > 0 {
@@ -149,14 +163,12 @@ impl<'s> Parser<'s> {
         }
         name.namespace = self.resolve(name.prefix);
         self.builder.start(name, first, offset);
-        Some(())
     }
 
     fn attributes(&mut self, tag: &BytesStart<'_>) -> Option<()> {
         for attribute in tag.attributes().with_checks(false) {
             let attribute = attribute.ok()?;
-            let key = attribute.key.into_inner();
-            let name = self.split(key)?;
+            let name = self.split(attribute.key.into_inner())?;
             let special = attribute.value.bytes().fold(false, |any, b| any | (b < b' ') | (b == b'&') | (b == b'<'));
             let value = match special {
                 false => self.builder.keep(&attribute.value),
@@ -170,11 +182,18 @@ impl<'s> Parser<'s> {
                     }
                 },
             };
-            match key.strip_prefix("xmlns") {
-                Some("") => self.bind(Span::default(), value)?,
-                Some(rest) if rest.starts_with(':') => self.bind(name.local, value)?,
-                _ => self.builder.tree.attributes.push(AttributeData { name, value, marks: Marks::default() }),
-            }
+            self.attribute(name, value)?;
+        }
+        Some(())
+    }
+
+    #[inline]
+    fn attribute(&mut self, name: Name, value: Span) -> Option<()> {
+        let is_xmlns = |span: Span| self.source.as_bytes().get(span.range()) == Some(b"xmlns");
+        match name.prefix.len() {
+            0 if is_xmlns(name.local) => self.bind(Span::default(), value)?,
+            _ if is_xmlns(name.prefix) => self.bind(name.local, value)?,
+            _ => self.builder.tree.attributes.push(AttributeData { name, value, marks: Marks::default() }),
         }
         Some(())
     }
@@ -283,6 +302,69 @@ impl<'s> Parser<'s> {
         self.flaw(describe);
         for &index in &self.builder.open {
             self.builder.tree.elements[index].marks.set(Marks::DAMAGED);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    const PIECES: &[&str] = &[
+        "<a>",
+        "</a>",
+        "<p:b",
+        "</p:b>",
+        "<c",
+        "/>",
+        ">",
+        " k='v'",
+        " p:k=\"a value of some length\"",
+        " xmlns='urn:d'",
+        " xmlns:p='urn:p'",
+        "some longer text",
+        " ",
+        "\r\n",
+        "\r",
+        "\n",
+        "\t",
+        "&amp;",
+        "&",
+        "<",
+        "'",
+        "\"",
+        "=",
+        ":",
+        "é",
+        "\u{feff}",
+        "<!-- -->",
+        "<![CDATA[]]>",
+        "<?xml v='1'?>",
+        "<?xml ",
+        "?>",
+    ];
+
+    fn describe(source: &str, takes_short_cut: bool) -> Option<(String, Vec<bool>, Option<String>)> {
+        let options = Options { max_depth: 4, ..Options::default() };
+        let mut parser = Parser::new(source, &options, None);
+        let offset = if takes_short_cut { parser.read_plain() } else { 0 };
+        let document = Document::new(source.to_owned(), None, parser.run(offset).ok()?, None);
+        let damage = document.root().descendants().map(|node| node.is_damaged()).collect();
+        Some((document.root().to_xml(), damage, document.defect().map(str::to_owned)))
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(10_000))]
+
+        #[test]
+        fn the_short_cut_changes_nothing_even_in_broken_markup(
+            start in prop::sample::select(&["<r>", "<r", "<r><p:b", "<?xml v='1'?>\r\n<r><c", "<?xml "][..]),
+            pieces in prop::collection::vec(prop::sample::select(PIECES), 0..10),
+        ) {
+            let source = start.to_owned() + &pieces.concat();
+            prop_assert_eq!(describe(&source, true), describe(&source, false), "{:?}", source);
         }
     }
 }
