@@ -44,14 +44,19 @@ async fn timed(checks: usize, work: impl Future<Output = Result>) -> Result<Meas
 fn trusting(ca_file: &Path) -> Result<Arc<ClientConfig>> {
     let mut roots = RootCertStore::empty();
     roots.add(CertificateDer::from_pem_file(ca_file)?)?;
-    let config = ClientConfig::builder_with_provider(default_provider().into()).with_safe_default_protocol_versions()?;
+    let config =
+        ClientConfig::builder_with_provider(default_provider().into()).with_safe_default_protocol_versions()?;
     Ok(config.with_root_certificates(roots).with_no_client_auth().into())
 }
 
 /// Sends prebuilt bytes and parses nothing, keeping `depth` commands in flight and writing as few times as it can.
 pub(crate) fn floor(server: &Server, checks: usize, depth: usize) -> Result<Measure> {
     let (port, tls) = (server.port, TlsConnector::from(trusting(&server.ca_file())?));
-    let xml = epp_core::encode(&domain::Check::new([NAME.parse::<DomainName>()?]), &[epp_core::ns::DOMAIN], "floor-0123456789")?;
+    let xml = epp_core::encode(
+        &domain::Check::new([NAME.parse::<DomainName>()?]),
+        &[epp_core::ns::DOMAIN],
+        "floor-0123456789",
+    )?;
     let frame = [&(xml.len() as u32 + 4).to_be_bytes(), xml.as_bytes()].concat();
     let frames = frame.repeat(depth);
     on_one_thread(async move {
@@ -100,7 +105,9 @@ pub(crate) fn ours(config: RegistryConfig, checks: usize) -> Result<Measure> {
                 epp_core::Result::Ok(())
             })
         };
-        let work = async { Ok(try_join_all((0..config.pipeline).map(caller)).await?.into_iter().collect::<epp_core::Result<()>>()?) };
+        let work = async {
+            Ok(try_join_all((0..config.pipeline).map(caller)).await?.into_iter().collect::<epp_core::Result<()>>()?)
+        };
         let measure = timed(each * config.pipeline, work).await;
         registry.session().close().await;
         measure
@@ -108,13 +115,16 @@ pub(crate) fn ours(config: RegistryConfig, checks: usize) -> Result<Measure> {
 }
 
 pub(crate) fn instant(server: &Server, checks: usize) -> Result<Measure> {
-    let connector = RustlsConnector::builder(("127.0.0.1".into(), server.port))?.build_with_config(trusting(&server.ca_file())?);
+    let connector =
+        RustlsConnector::builder(("127.0.0.1".into(), server.port))?.build_with_config(trusting(&server.ca_file())?);
     on_one_thread(async move {
         let mut client = EppClient::new(connector, "bench".into(), Duration::from_secs(30)).await?;
         client.transact(&instant_epp::login::Login::new("bench", "benchmark", None, None), "login-1").await?;
         let work = async {
             for count in 0..checks {
-                let reply = client.transact(&instant_epp::domain::DomainCheck { domains: &[NAME] }, &format!("instant-{count}")).await?;
+                let reply = client
+                    .transact(&instant_epp::domain::DomainCheck { domains: &[NAME] }, &format!("instant-{count}"))
+                    .await?;
                 assert!(reply.res_data().ok_or("no data")?.list[0].name.available);
             }
             Ok(())
@@ -140,6 +150,7 @@ pub(crate) fn perl(server: &Server, checks: usize) -> Result<Measure> {
     command.args(["-e", PERL, &server.port.to_string()]).arg(server.ca_file()).args([NAME, &checks.to_string()]);
     let output = command.output()?;
     let text = String::from_utf8(output.stdout)?;
-    let (wall, cpu) = text.split_once(' ').ok_or_else(|| format!("Net::EPP::Simple: {}", String::from_utf8_lossy(&output.stderr)))?;
+    let (wall, cpu) =
+        text.split_once(' ').ok_or_else(|| format!("Net::EPP::Simple: {}", String::from_utf8_lossy(&output.stderr)))?;
     Ok(Measure::new(checks, wall.parse()?, cpu.parse()?))
 }

@@ -67,25 +67,32 @@ fn micros(work: &dyn Fn() -> Result<bool>) -> Result<f64> {
 
 fn compare(what: &str, ours: &dyn Fn() -> Result<bool>, theirs: &dyn Fn() -> Result<bool>) -> Result {
     let rounds = (0..ROUNDS).map(|_| Ok((micros(ours)?, micros(theirs)?))).collect::<Result<Vec<_>>>()?;
-    let [ours, theirs, ratio] = [|it: &(f64, f64)| it.0, |it: &(f64, f64)| it.1, |it: &(f64, f64)| it.0 / it.1].map(|pick| median(rounds.iter().map(pick)));
+    let [ours, theirs, ratio] = [|it: &(f64, f64)| it.0, |it: &(f64, f64)| it.1, |it: &(f64, f64)| it.0 / it.1]
+        .map(|pick| median(rounds.iter().map(pick)));
     println!("| {what} | {ours:.2} µs | {theirs:.2} µs | {ratio:.2} |");
     Ok(())
 }
 
 pub(crate) fn run() -> Result {
     let (reader, name) = (Reader::for_profile(Profile::find("generic")?), "bench.test".parse::<DomainName>()?);
-    let (checked, described) = (replies::check([name.as_str()].into_iter(), ID).into_bytes(), replies::info(ID).into_bytes());
+    let (checked, described) =
+        (replies::check([name.as_str()].into_iter(), ID).into_bytes(), replies::info(ID).into_bytes());
     println!("\n| Encode and decode | Ours | instant-epp | Ratio |\n|---|---|---|---|");
     compare(
         "Domain check",
         &|| ours(domain::Check::new([&name]), &reader, &checked).map(|data: CheckData| data.results[0].available),
         &|| {
-            let reply = theirs::<check::CheckData>(Check { object: DomainCheck { domains: &[name.as_str()] } }, &checked)?;
+            let reply =
+                theirs::<check::CheckData>(Check { object: DomainCheck { domains: &[name.as_str()] } }, &checked)?;
             Ok(reply.res_data().is_some_and(|data| data.list[0].name.available))
         },
     )?;
-    compare("Domain info", &|| ours(domain::Info::new(&name), &reader, &described).map(|data: Domain| data.expires.is_some()), &|| {
-        let reply = theirs::<info::InfoData>(Info { object: DomainInfo::new(name.as_str(), None) }, &described)?;
-        Ok(reply.res_data().is_some_and(|data| data.expiring_at.is_some()))
-    })
+    compare(
+        "Domain info",
+        &|| ours(domain::Info::new(&name), &reader, &described).map(|data: Domain| data.expires.is_some()),
+        &|| {
+            let reply = theirs::<info::InfoData>(Info { object: DomainInfo::new(name.as_str(), None) }, &described)?;
+            Ok(reply.res_data().is_some_and(|data| data.expiring_at.is_some()))
+        },
+    )
 }

@@ -34,10 +34,16 @@ pub(crate) fn run() -> Result {
 fn compare(server: &Server, port: u16) -> Result {
     println!("\n| Checks/s at 10 ms | Direct | Through the gateway | Ratio |\n|---|---|---|---|");
     for (name, depth) in [("Lock-step", 1), ("32 deep", 32)] {
-        let rate = |port, ca_file| clients::ours(clients::config(port, ca_file, depth), depth * 80).map(|it| it.per_second);
-        let rounds = (0..ROUNDS).map(|_| Ok([rate(server.port, Some(server.ca_file()))?, rate(port, None)?])).collect::<Result<Vec<_>>>()?;
+        let rate =
+            |port, ca_file| clients::ours(clients::config(port, ca_file, depth), depth * 80).map(|it| it.per_second);
+        let rounds = (0..ROUNDS)
+            .map(|_| Ok([rate(server.port, Some(server.ca_file()))?, rate(port, None)?]))
+            .collect::<Result<Vec<_>>>()?;
         let [direct, through] = [0, 1].map(|index| median(rounds.iter().map(|round| round[index])));
-        println!("| {name} | {direct:.0} | {through:.0} | {:.2} |", median(rounds.iter().map(|round| round[1] / round[0])));
+        println!(
+            "| {name} | {direct:.0} | {through:.0} | {:.2} |",
+            median(rounds.iter().map(|round| round[1] / round[0]))
+        );
     }
     Ok(())
 }

@@ -15,8 +15,13 @@ use {epp_profile_generic as _, epp_profile_nominet as _};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
-const PARTS: [(&str, fn() -> Result); 5] =
-    [("codec", codec::run), ("rate", rate::run), ("gateway", gateway::run), ("bulk", scale::bulk), ("list", scale::list)];
+const PARTS: [(&str, fn() -> Result); 5] = [
+    ("codec", codec::run),
+    ("rate", rate::run),
+    ("gateway", gateway::run),
+    ("bulk", scale::bulk),
+    ("list", scale::list),
+];
 
 fn main() -> Result {
     let args: Vec<String> = std::env::args().skip(1).collect();

@@ -1,6 +1,7 @@
 //! The canned replies, indented as registries send them.
 
-const HEAD: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"no\"?>\n<epp xmlns=\"urn:ietf:params:xml:ns:epp-1.0\">";
+const HEAD: &str =
+    "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"no\"?>\n<epp xmlns=\"urn:ietf:params:xml:ns:epp-1.0\">";
 
 pub(crate) fn greeting() -> String {
     format!(
@@ -27,9 +28,14 @@ pub(crate) fn response(code: u16, data: &str, id: &str) -> String {
 }
 
 pub(crate) fn check<'a>(names: impl Iterator<Item = &'a str>, id: &str) -> String {
-    let mut data = "\n    <resData>\n      <domain:chkData xmlns:domain=\"urn:ietf:params:xml:ns:domain-1.0\">".to_owned();
+    let mut data =
+        "\n    <resData>\n      <domain:chkData xmlns:domain=\"urn:ietf:params:xml:ns:domain-1.0\">".to_owned();
     for name in names {
-        data.extend(["\n        <domain:cd>\n          <domain:name avail=\"1\">", name, "</domain:name>\n        </domain:cd>"]);
+        data.extend([
+            "\n        <domain:cd>\n          <domain:name avail=\"1\">",
+            name,
+            "</domain:name>\n        </domain:cd>",
+        ]);
     }
     response(1000, &(data + "\n      </domain:chkData>\n    </resData>"), id)
 }

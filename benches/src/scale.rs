@@ -21,7 +21,10 @@ fn table(title: &str, sizes: [usize; 2], measure: impl Fn(usize) -> Result<[f64;
         let [seconds, megabytes] = [0, 1].map(|figure| median(rounds.iter().map(|round| round[index][figure])));
         println!("| {size} names | {:.1} ms | {megabytes:.1} MB |", seconds * 1e3);
     }
-    println!("\nTen times the names takes {:.1} times as long.", median(rounds.iter().map(|round| round[1][0] / round[0][0])));
+    println!(
+        "\nTen times the names takes {:.1} times as long.",
+        median(rounds.iter().map(|round| round[1][0] / round[0][0]))
+    );
     Ok(())
 }
 
@@ -30,7 +33,11 @@ fn observe<T>(command: &mut Command, read: impl FnOnce(&mut dyn BufRead) -> Resu
     let mut child = command.stdout(Stdio::piped()).spawn()?;
     let result = read(&mut BufReader::new(child.stdout.take().ok_or("no output")?))?;
     let usage = child.wait4()?;
-    if usage.status.success() { Ok((result, usage.rusage.maxrss as f64 / 1e6)) } else { Err(format!("{command:?} failed").into()) }
+    if usage.status.success() {
+        Ok((result, usage.rusage.maxrss as f64 / 1e6))
+    } else {
+        Err(format!("{command:?} failed").into())
+    }
 }
 
 pub(crate) fn bulk() -> Result {
@@ -40,7 +47,12 @@ pub(crate) fn bulk() -> Result {
         let mut file = BufWriter::new(std::fs::File::create(&list)?);
         (0..count).try_for_each(|n| writeln!(file, "name-{n}.test")).and_then(|()| file.flush())?;
         let (start, mut command) = (Instant::now(), crate::epp()?);
-        command.arg("--config").arg(&config).args(["--json", "check", "domain", "--from"]).arg(&list).stderr(Stdio::null());
+        command
+            .arg("--config")
+            .arg(&config)
+            .args(["--json", "check", "domain", "--from"])
+            .arg(&list)
+            .stderr(Stdio::null());
         let (lines, memory) = observe(&mut command, |output| Ok(output.lines().count()))?;
         assert_eq!(lines, count);
         Ok([start.elapsed().as_secs_f64(), memory])
@@ -62,7 +74,9 @@ pub(crate) fn list() -> Result {
 /// Prints the seconds that decoding takes.
 pub(crate) fn read_list(count: usize) -> Result {
     let names: String = (0..count).map(|n| format!("<l:domainName>name-{n}.co.uk</l:domainName>")).collect();
-    let data = format!("<resData><l:listData xmlns:l='http://www.nominet.org.uk/epp/xml/std-list-1.0'>{names}</l:listData></resData>");
+    let data = format!(
+        "<resData><l:listData xmlns:l='http://www.nominet.org.uk/epp/xml/std-list-1.0'>{names}</l:listData></resData>"
+    );
     let (frame, reader) = (replies::response(1000, &data, "list-1"), Reader::for_profile(Profile::find("nominet")?));
     drop((names, data));
     let start = Instant::now();

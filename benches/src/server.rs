@@ -12,9 +12,9 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep_until};
 use tokio_rustls::TlsAcceptor;
+use tokio_rustls::rustls::ServerConfig;
 use tokio_rustls::rustls::crypto::aws_lc_rs::default_provider;
 use tokio_rustls::rustls::pki_types::PrivateKeyDer;
-use tokio_rustls::rustls::ServerConfig;
 use tokio_util::codec::Framed;
 
 use crate::{Result, replies};
@@ -31,7 +31,8 @@ impl Server {
         let mut command = Command::new(std::env::current_exe()?);
         command.args(["--serve", &delay_ms.to_string()]).arg(directory.path().join("ca.pem"));
         let mut process = command.stdout(Stdio::piped()).spawn()?;
-        let port = BufReader::new(process.stdout.take().ok_or("no output")?).lines().next().ok_or("no port")??.parse()?;
+        let port =
+            BufReader::new(process.stdout.take().ok_or("no output")?).lines().next().ok_or("no port")??.parse()?;
         Ok(Self { process, port, directory })
     }
 
@@ -57,9 +58,11 @@ impl Drop for Server {
 pub(crate) fn serve(delay_ms: u64, ca_file: &Path) -> Result {
     let made = rcgen::generate_simple_self_signed(["localhost".to_owned(), "127.0.0.1".to_owned()])?;
     std::fs::write(ca_file, made.cert.pem())?;
-    let config = ServerConfig::builder_with_provider(default_provider().into()).with_safe_default_protocol_versions()?;
+    let config =
+        ServerConfig::builder_with_provider(default_provider().into()).with_safe_default_protocol_versions()?;
     let key = PrivateKeyDer::Pkcs8(made.signing_key.serialize_der().into());
-    let tls = TlsAcceptor::from(Arc::new(config.with_no_client_auth().with_single_cert(vec![made.cert.der().clone()], key)?));
+    let tls =
+        TlsAcceptor::from(Arc::new(config.with_no_client_auth().with_single_cert(vec![made.cert.der().clone()], key)?));
     crate::on_one_thread(async move {
         let listener = TcpListener::bind("127.0.0.1:0").await?;
         println!("{}", listener.local_addr()?.port());
@@ -97,7 +100,9 @@ async fn converse(stream: TcpStream, tls: TlsAcceptor, delay: Duration) -> Resul
 }
 
 fn answer(command: &str) -> String {
-    let texts = |tag| command.split(tag).skip(1).filter_map(|rest| rest.split('<').next()).filter(|text| !text.trim().is_empty());
+    let texts = |tag| {
+        command.split(tag).skip(1).filter_map(|rest| rest.split('<').next()).filter(|text| !text.trim().is_empty())
+    };
     let id = texts("clTRID>").next().unwrap_or("none");
     if command.contains("<check") {
         replies::check(texts("name>"), id)

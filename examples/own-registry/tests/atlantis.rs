@@ -10,7 +10,9 @@ async fn atlantis(tls: bool) -> Sandbox {
     let sandbox = Sandbox::builder(Dialect::Generic).offer(NAMESPACE).tls(tls).start().await.unwrap();
     sandbox.script(|request| match (request.verb(), request.object()?.name()) {
         (_, "raise") => Some(Script::reply(1001)),
-        ("info", _) => Some(Script::standard().extension(format!("<infData xmlns='{NAMESPACE}'><depth>30</depth></infData>"))),
+        ("info", _) => {
+            Some(Script::standard().extension(format!("<infData xmlns='{NAMESPACE}'><depth>30</depth></infData>")))
+        }
         _ => None,
     });
     sandbox
@@ -35,9 +37,17 @@ async fn the_profile_passes_the_behaviour_suite_and_keeps_its_rule() {
 async fn the_command_line_has_the_extension_and_the_operation() {
     let (sandbox, file) = (atlantis(false).await, tempfile::NamedTempFile::new().unwrap());
     let server = format!("host = '127.0.0.1'\nport = {}\ntls = false", sandbox.address().port());
-    std::fs::write(&file, format!("[registry.sea]\nprofile = 'atlantis'\n{server}\nuser = '{USER}'\npassword = '{PASSWORD}'")).unwrap();
+    std::fs::write(
+        &file,
+        format!("[registry.sea]\nprofile = 'atlantis'\n{server}\nuser = '{USER}'\npassword = '{PASSWORD}'"),
+    )
+    .unwrap();
     let epp = |words: &str| {
-        let output = Command::new(env!("CARGO_BIN_EXE_epp-atlantis")).env("EPP_CONFIG", file.path()).args(words.split(' ')).output().unwrap();
+        let output = Command::new(env!("CARGO_BIN_EXE_epp-atlantis"))
+            .env("EPP_CONFIG", file.path())
+            .args(words.split(' '))
+            .output()
+            .unwrap();
         assert!(output.status.success(), "{output:?}");
         String::from_utf8(output.stdout).unwrap()
     };
