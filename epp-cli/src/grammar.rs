@@ -64,7 +64,8 @@ pub(crate) fn strip_name<'w>(name: &str, words: &'w [String]) -> Option<&'w [Str
 impl Grammar {
     pub(crate) fn new(operation: &'static Operation, profiles: &[&'static Profile]) -> Self {
         let own = operation.args().iter().map(|arg| (None, arg));
-        let extensions = profiles.iter().flat_map(|profile| profile.extensions_for(operation));
+        let offering = profiles.iter().filter(|profile| profile.operations().any(|it| it.name() == operation.name()));
+        let extensions = offering.flat_map(|profile| profile.extensions_for(operation));
         let fields = extensions.flat_map(|it| it.fields().iter().map(|arg| (Some(it.name()), arg)));
         let mut keywords: Vec<Keyword> = Vec::new();
         for (extension, arg) in own.chain(fields) {

@@ -79,7 +79,7 @@ fn unknown(name: &str, known: &[Opt]) -> Error {
         _ => unknown_choice("option", name, &known.iter().map(|option| option.name).collect::<Vec<_>>()),
     };
     Error::invalid(format!(
-        "{message}. See `epp --help` for the general ones, and put `--` before a value that starts this way"
+        "{message}. The general ones in `epp --help` go on the command line itself, not in a script or `--exec`. Put `--` before a value that starts this way"
     ))
 }
 

@@ -154,7 +154,7 @@ impl Error {
             "outcome unknown: {} was sent (clTRID {}), but {cause}. It may have been carried out, so do not send it \
              again before reconciling it",
             unresolved.describe(),
-            unresolved.transaction_id(),
+            unresolved.client_transaction_id(),
         );
         Self::new(ErrorKind::OutcomeUnknown, message).with(|details| details.unresolved = Some(unresolved))
     }
@@ -273,7 +273,7 @@ impl Serialize for Error {
             map.serialize_entry("client_transaction_id", &response.client_transaction_id())?;
             map.serialize_entry("server_transaction_id", &response.server_transaction_id())?;
         } else if let Some(unresolved) = unresolved {
-            map.serialize_entry("client_transaction_id", unresolved.transaction_id())?;
+            map.serialize_entry("client_transaction_id", unresolved.client_transaction_id())?;
         }
         map.end()
     }

@@ -1,4 +1,4 @@
-//! The namespace URIs of RFC 5730 to 5733. Each extension's is in its own module.
+//! The namespace URIs of RFC 5730 to 5733, and the gateway's. Each extension's is in its own module.
 
 /// The envelope.
 pub const EPP: &str = "urn:ietf:params:xml:ns:epp-1.0";
@@ -8,6 +8,8 @@ pub const DOMAIN: &str = "urn:ietf:params:xml:ns:domain-1.0";
 pub const CONTACT: &str = "urn:ietf:params:xml:ns:contact-1.0";
 /// Hosts.
 pub const HOST: &str = "urn:ietf:params:xml:ns:host-1.0";
+/// The element by which `epp gateway` says what became of a command that it failed itself.
+pub const GATEWAY_ERROR: &str = "urn:epp-gateway:error-1.0";
 
 /// The last part of a URI without its version: `domain` for [`DOMAIN`].
 pub fn short_name(uri: &str) -> &str {

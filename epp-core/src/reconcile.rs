@@ -14,7 +14,7 @@ pub struct Unresolved {
     version: u32,
     registry: String,
     command: String,
-    transaction_id: String,
+    client_transaction_id: String,
     sent_at: DateTime<Utc>,
     frame: String,
 }
@@ -25,7 +25,7 @@ impl Unresolved {
             version: VERSION,
             registry: request.account().registry().to_owned(),
             command: request.describe(),
-            transaction_id: request.transaction_id().to_owned(),
+            client_transaction_id: request.client_transaction_id().to_owned(),
             sent_at: request.sent_at,
             frame: request.masked_xml(),
         }
@@ -42,8 +42,8 @@ impl Unresolved {
     }
 
     /// Its `clTRID`, by which the registry's support can find it.
-    pub fn transaction_id(&self) -> &str {
-        &self.transaction_id
+    pub fn client_transaction_id(&self) -> &str {
+        &self.client_transaction_id
     }
 
     /// When it was sent, by the registry's clock as its greeting showed it.

@@ -45,7 +45,7 @@ pub(crate) async fn send_as(
     registry: &dyn Registry,
     command: RawCommand,
 ) -> Result<ServerFrame> {
-    let id = command.transaction_id().map(str::to_owned);
+    let id = command.client_transaction_id().map(str::to_owned);
     let sending = on_behalf_of(client.name.clone(), send(shared, client, registry, command));
     match id {
         Some(id) => with_reference(id, sending).await,

@@ -5,9 +5,6 @@ use epp_core::{Code, Error, ErrorKind, Stage, ns};
 
 pub(crate) const PROLOG: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
 
-/// Of the element that says, for programs, why the gateway itself failed a command.
-const NAMESPACE: &str = "urn:epp-gateway:error-1.0";
-
 pub(crate) struct LocalReply {
     pub(crate) code: Code,
     message: String,
@@ -57,7 +54,7 @@ impl LocalReply {
                     if let Some((kind, outcome)) = &self.failure {
                         w.element("extValue").children(|w| {
                             w.element("value").children(|w| {
-                                let error = w.element("gateway:error").xmlns(NAMESPACE);
+                                let error = w.element("gateway:error").xmlns(ns::GATEWAY_ERROR);
                                 error.attr("kind", kind).attr("outcome", outcome).empty();
                             });
                             w.leaf("reason", &message);

@@ -174,7 +174,7 @@ impl Journal {
             updated: time(updated),
             code: code.and_then(|code| code.try_into().ok()),
             detail,
-            client_transaction_id: unresolved.transaction_id().to_owned(),
+            client_transaction_id: unresolved.client_transaction_id().to_owned(),
             server_transaction_id: server,
             frame: unresolved.masked_xml().to_owned(),
             reply,

@@ -19,6 +19,7 @@ pub(crate) struct Options {
     pub(crate) zero_period: ZeroPeriod,
     pub(crate) fee_version: Option<String>,
     pub(crate) check_platform: Option<bool>,
+    pub(crate) hash_short_tag: Option<bool>,
 }
 
 /// How a transfer with no renewal is written is unconfirmed. A wrong `Zero` is refused, where a wrong `Omit` is charged.

@@ -26,6 +26,7 @@
 //! | `registrar` | A name shared by a registrar's tags, so that they share that count | the tag |
 //! | `zero_period` | How `nominet-standard` asks for a transfer with no renewal: `"zero"` or `"omit"` | `"zero"` |
 //! | `fee_version` | The fee extension that `nominet-standard` announces | the newest offered |
+//! | `hash_short_tag` | Log in as `#AB` for the two-character tag `AB` | `true` |
 //! | `check_platform` | Refuse a server whose greeting is the other platform's | `true` |
 
 mod check;

@@ -177,8 +177,8 @@ impl Nominet {
     }
 
     /// Gives a contact another id.
-    pub async fn change_contact_id(&self, old: &ContactId, new: &ContactId) -> Result<Reply<()>> {
-        self.session().send(&ChangeContactId { old, new }).await
+    pub async fn change_contact_id(&self, old: impl AsRef<str>, new: impl AsRef<str>) -> Result<Reply<()>> {
+        self.session().send(&ChangeContactId { old: &old.as_ref().parse()?, new: &new.as_ref().parse()? }).await
     }
 
     /// Applies a lock.
@@ -192,8 +192,8 @@ impl Nominet {
     }
 
     /// Says that a contact's data has been validated, as an Accredited Channel Partner may.
-    pub async fn validate_contact(&self, id: &ContactId) -> Result<Reply<()>> {
-        self.session().send(&contact::Update::new(id).with(Validate)).await
+    pub async fn validate_contact(&self, id: impl AsRef<str>) -> Result<Reply<()>> {
+        self.session().send(&contact::Update::new(id.as_ref().parse::<ContactId>()?).with(Validate)).await
     }
 
     /// Lists the tag's names that expire, or were created, in a month.

@@ -46,7 +46,7 @@ impl Nominet {
         let creates = limit.map(|limit| Arc::new(Creates::new(limit, &options, config.quotas())));
         let session = platform
             .session(&config.clone().user(user), &options)?
-            .login_id(tag::on_the_wire(user))
+            .login_id(if options.hash_short_tag.unwrap_or(true) { tag::on_the_wire(user) } else { user.to_owned() })
             .hook(Arc::new(Rules { platform, checks_greeting: options.check_platform.unwrap_or(true) }))
             .hook(checks.clone());
         let session = creates.iter().fold(session, |session, creates| session.hook(creates.clone())).build()?;

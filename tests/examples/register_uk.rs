@@ -18,7 +18,7 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
     let address = Address::new("Oxford", "GB").street("1 High Street").postcode("OX1 1AA");
     let holder = contact::Create::new(PostalInfo::new("Alice Smith", address).org("Example Ltd"), "alice@example.com")
-        .with(ContactFields::new().kind(RegistrantType::LimitedCompany).company_number("01234567"));
+        .with(ContactFields::new().registrant_type(RegistrantType::LimitedCompany).company_number("01234567"));
     let ds = "12345 13 2 9F86D081884C7D659A2FEAA0C55AD015A3BF4F1B2B0B822CD15D6C15B0F00A08".parse()?;
     let create = domain::Create::new(&name).period(Period::ONE_YEAR).with(Dnssec::from_ds([ds]));
 

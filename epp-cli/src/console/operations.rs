@@ -71,7 +71,8 @@ impl Console {
         let shown = self.printer.lines(&results.lines);
         outcome.inspect_err(|error| self.note_failure(registry, error))?;
         shown?;
-        results.rows.map_or(Ok(()), Rows::finish).map(|()| Status::Done)
+        let is_open = operation.name() == "reconcile" && results.lines.iter().any(|it| it["verdict"] == "cannot_tell");
+        results.rows.map_or(Ok(()), Rows::finish).map(|()| if is_open { Status::OutcomeUnknown } else { Status::Done })
     }
 }
 

@@ -161,7 +161,7 @@ impl Printer {
     pub(crate) fn withheld(&self, change: &Unresolved) -> Result<()> {
         let (registry, command, xml) = (change.registry(), change.describe(), change.masked_xml());
         if self.is_json {
-            return self.line(&json!({ "dry_run": true, "registry": registry, "command": command, "xml": xml }));
+            return self.line(&json!({ "dry_run": true, "registry": registry, "command": command, "frame": xml }));
         }
         note(format!("dry run: {command} would go to {registry} as follows. Nothing was changed"));
         write(xml::render(xml, "", self.out).as_bytes())

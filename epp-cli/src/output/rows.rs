@@ -141,7 +141,8 @@ impl Rows {
                     .sync_all()
                     .and_then(|()| file.persist(&path).map_err(|it| it.error))
                     .map_err(|it| unwritable(&path, it))?;
-                super::note(format!("wrote {} rows to {}", self.count, path.display()));
+                let rows = if self.count == 1 { "row" } else { "rows" };
+                super::note(format!("wrote {} {rows} to {}", self.count, path.display()));
                 Ok(())
             }
         }

@@ -62,6 +62,9 @@ fn each_kind_of_failure_has_its_status_and_its_json_line() {
     let unknown = fails("renew a.test", 4, "outcome_unknown");
     assert_eq!(unknown["client_transaction_id"], json!(received(&sandbox, "renew")[0].cl_trid));
     assert_eq!(user.pipe("--json reconcile -", unknown.to_string()).exits(0).json()[0]["verdict"], "applied");
+    sandbox.inject("update", Fault::CutAfter);
+    let unknown = fails("update domain a.test add status clientHold", 4, "outcome_unknown");
+    assert_eq!(user.pipe("--json reconcile -", unknown.to_string()).exits(4).json()[0]["verdict"], "cannot_tell");
     user.stop(&sandbox);
     assert_eq!(fails("check domain a.test", 3, "connect")["error"]["stage"], "tcp");
 }
@@ -218,7 +221,7 @@ fn nominets_operations_and_the_export_work_from_the_command_line() {
          create domain b.co.uk registrant ALICE1 next-bill 5\nupdate domain b.co.uk chg next-bill ''\n\
          fork from ALICE1 to ALICE2 domain b.co.uk\nchange-contact-id ALICE2 ALICE3\nvalidate-contact ALICE3\n\
          lock domain b.co.uk investigation\nunlock domain b.co.uk investigation\ncheck domain b.uk rights-of ALICE3\n\
-         list-domains {month} month\nlist-tags\nlist-resellers\ninfo reseller SHOP\nabuse-limit\n"
+         list-domains {month} creation\nlist-tags\nlist-resellers\ninfo reseller SHOP\nabuse-limit\n"
     );
     user.pipe("", script).exits(0).says("a.co.uk, b.co.uk").says("s@example.com").says("EXAMPLE Ltd");
     let report = user.epp("--json migration-report").exits(0).json();

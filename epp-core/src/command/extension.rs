@@ -102,7 +102,9 @@ trait Erased: Any + Debug + Send + Sync {
 
 impl<E: Extension> Erased for E {
     fn describe(&self) -> String {
-        format!("the extension `{}` ({})", E::NAME, std::any::type_name::<E>())
+        // Several types can share a name, one for each command.
+        let type_name = std::any::type_name::<E>().rsplit("::").next().unwrap_or_default();
+        format!("the extension `{}` ({type_name})", E::NAME)
     }
 
     fn extends(&self, verb: Verb, namespace: &str) -> bool {

@@ -99,7 +99,7 @@ impl RawCommand {
     }
 
     /// The frame's own `clTRID`.
-    pub fn transaction_id(&self) -> Option<&str> {
+    pub fn client_transaction_id(&self) -> Option<&str> {
         self.request.own_id.as_deref()
     }
 

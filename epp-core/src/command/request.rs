@@ -57,7 +57,7 @@ impl Request {
     }
 
     /// The `clTRID`: the same as [`id`](Self::id) unless a raw frame brought its own.
-    pub fn transaction_id(&self) -> &str {
+    pub fn client_transaction_id(&self) -> &str {
         self.own_id.as_deref().unwrap_or(&self.id)
     }
 
@@ -194,7 +194,7 @@ impl Draft {
             None => Ok(request),
             Some(uri) => Err(Error::unsupported(format!(
                 "{} needs {uri}, which login did not announce: either the registry does not offer it, or it must be \
-                 added to `login_extensions` or `login_objects`",
+                 added to `login_extra`",
                 request.describe()
             ))),
         }

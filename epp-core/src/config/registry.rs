@@ -38,6 +38,8 @@ pub struct RegistryConfig {
     pub port: Option<u16>,
     /// The login id.
     pub user: Option<String>,
+    /// The id that replies use for this account, such as a domain's sponsor. It may differ from the login id.
+    pub sponsor_id: Option<String>,
     /// The password.
     pub password: Option<Secret>,
     /// The environment variable that holds the password.
@@ -179,6 +181,7 @@ impl Default for RegistryConfig {
             host: None,
             port: None,
             user: None,
+            sponsor_id: None,
             password: None,
             password_env: None,
             password_file: None,

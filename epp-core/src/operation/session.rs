@@ -63,7 +63,7 @@ async fn reconcile(mut call: Call<'_>) -> Result<()> {
     let found = call.registry().reconcile(&change).await?;
     call.emit(serde_json::json!({
         "command": change.describe(),
-        "client_transaction_id": change.transaction_id(),
+        "client_transaction_id": change.client_transaction_id(),
         "verdict": found.verdict,
         "evidence": found.evidence,
     }))

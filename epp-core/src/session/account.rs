@@ -8,6 +8,7 @@ pub struct Account {
     pub(super) registry: Arc<str>,
     pub(super) user: String,
     pub(super) login_id: String,
+    pub(super) sponsor_id: Option<String>,
     pub(super) host: String,
     pub(super) port: u16,
     pub(super) environment: Option<Environment>,
@@ -27,7 +28,14 @@ impl Account {
 
     /// Whether an id in a reply, such as a domain's sponsor, is this registrar's.
     pub fn is(&self, id: &str) -> bool {
-        id.eq_ignore_ascii_case(&self.user) || id.eq_ignore_ascii_case(&self.login_id)
+        match &self.sponsor_id {
+            Some(own) => id.eq_ignore_ascii_case(own),
+            None => id.eq_ignore_ascii_case(&self.user) || id.eq_ignore_ascii_case(&self.login_id),
+        }
+    }
+
+    pub(crate) fn sponsor_id(&self) -> Option<&str> {
+        self.sponsor_id.as_deref()
     }
 
     /// The server's host.

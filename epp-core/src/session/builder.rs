@@ -91,6 +91,7 @@ impl SessionBuilder {
         let mut endpoints = Profile::all().into_iter().chain([self.profile]).flat_map(Profile::endpoints);
         let known = endpoints.find(|endpoint| endpoint.host.eq_ignore_ascii_case(dialer.host.trim_end_matches('.')));
         let account = Account {
+            sponsor_id: self.config.sponsor_id.clone(),
             registry: config.name.as_str().into(),
             login_id: self.login_id.unwrap_or_else(|| user.clone()),
             user,

@@ -212,7 +212,7 @@ impl Driver {
             }
             Some(Sent::KeepAlive) => None,
             Some(Sent::Probe(id)) => Some(id.as_str()),
-            Some(Sent::Job(job)) => (job.request.verb() != Verb::Hello).then(|| job.request.transaction_id()),
+            Some(Sent::Job(job)) => (job.request.verb() != Verb::Hello).then(|| job.request.client_transaction_id()),
         };
         let code = match &frame {
             ServerFrame::Greeting(_) if expected.is_none() => None,
@@ -257,7 +257,7 @@ impl Driver {
             return Continue(());
         }
         match self.settings.probe.clone().filter(|_| self.may_send()) {
-            Some(probe) => self.write(probe.frame(), Sent::Probe(probe.transaction_id().to_owned())),
+            Some(probe) => self.write(probe.frame(), Sent::Probe(probe.client_transaction_id().to_owned())),
             None => Break(closed("the server may have forgotten the login")),
         }
     }

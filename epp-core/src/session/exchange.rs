@@ -10,8 +10,8 @@ use super::driver::{Failure, Job};
 use super::pool::{OnDrop, Slot, backoff};
 use super::{Hook, Session, hook};
 use crate::command::{Draft, transaction_id};
-use crate::xml::secrets;
-use crate::{Code, Error, ErrorKind, Extensions, Request, Result, ServerFrame, Stage, Verb, Warning};
+use crate::xml::{Node, secrets};
+use crate::{Code, Error, ErrorKind, Extensions, Request, Response, Result, ServerFrame, Stage, Verb, Warning, ns};
 
 /// The result of one sending, and whether another would be safe and might do better.
 struct Attempt {
@@ -130,9 +130,22 @@ fn interrupted(why: impl std::fmt::Display) -> Error {
     Error::connect(Stage::Command, format!("its task was stopped ({why})"))
 }
 
+/// EPP has no code for an unknown outcome, so a gateway's report of one looks like a refusal but for this mark.
+fn is_lost_upstream(response: &Response) -> bool {
+    let is_mark = |node: Node<'_>| node.is(ns::GATEWAY_ERROR, "error") && node.attr("outcome") == Some("unknown");
+    !response.code().is_success() && response.xml().descendants().any(is_mark)
+}
+
 fn judge(request: &Request, result: Result<ServerFrame, Failure>) -> Attempt {
     let is_change = request.verb().is_change();
     let secrets = || secrets(request.frame().as_bytes());
+    let result = match result {
+        Ok(ServerFrame::Response(response)) if is_change && is_lost_upstream(&response) => {
+            let lost = Error::connect(Stage::Command, "the gateway got no answer from the registry");
+            Err(Failure::Unanswered(lost.with_frame(response.raw())))
+        }
+        other => other,
+    };
     let (mut result, may_retry) = match result {
         Ok(ServerFrame::Response(response)) => {
             let is_closing = matches!(response.code(), Code::FAILED_CLOSING | Code::SESSION_LIMIT);
@@ -152,7 +165,7 @@ fn judge(request: &Request, result: Result<ServerFrame, Failure>) -> Attempt {
             (Err(error), false)
         }
         Err(Failure::Unanswered(error)) => {
-            let context = format!("{} (clTRID {}) failed", request.describe(), request.transaction_id());
+            let context = format!("{} (clTRID {}) failed", request.describe(), request.client_transaction_id());
             (Err(error.scrubbed(&secrets()).context(context)), true)
         }
     };

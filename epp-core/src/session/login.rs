@@ -147,7 +147,8 @@ impl Opener {
         let request = self.finish(&command).map_err(|error| error.at(Stage::Login))?;
         let context = format!("login to {} as {} failed", self.dialer.address(), self.account.login_id);
         let reply = connection.request(request.frame().as_bytes()).await.and_then(|frame| {
-            let is_ours = |it: &Response| it.client_transaction_id().is_none_or(|id| id == request.transaction_id());
+            let is_ours =
+                |it: &Response| it.client_transaction_id().is_none_or(|id| id == request.client_transaction_id());
             frame
                 .into_response()
                 .filter(is_ours)

@@ -28,11 +28,6 @@ impl DomainName {
         idna::domain_to_unicode(&self.0).0
     }
 
-    /// Whether any label is internationalized.
-    pub fn is_idn(&self) -> bool {
-        self.0.split('.').any(|label| label.starts_with("xn--"))
-    }
-
     /// Whether the name is below `zone` (in A-labels), at any depth.
     pub fn is_under(&self, zone: &str) -> bool {
         self.0.strip_suffix(zone).is_some_and(|rest| rest.ends_with('.'))

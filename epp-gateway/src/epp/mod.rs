@@ -94,7 +94,7 @@ impl Conversation {
             Ok(command) => command,
             Err(error) => return Answer::local(LocalReply::from_error(&error, true), transaction_id(frame).as_deref()),
         };
-        let id = command.transaction_id().map(str::to_owned);
+        let id = command.client_transaction_id().map(str::to_owned);
         let reply = match (command.verb(), self.client.clone()) {
             (Verb::Hello, _) => return Answer(self.greeter.again(), None),
             (Verb::Login, None) => self.log_in(frame).await,
@@ -114,7 +114,7 @@ impl Conversation {
     async fn pass_on(&self, client: &Client, command: RawCommand, frame: &[u8]) -> Result<Answer, LocalReply> {
         relay::screen(client, self.registry.name(), &command, frame)
             .map_err(|why| LocalReply::not_sent(Code::AUTHORIZATION_ERROR, "forbidden", why))?;
-        let (verb, id) = (command.verb(), command.transaction_id().map(str::to_owned));
+        let (verb, id) = (command.verb(), command.client_transaction_id().map(str::to_owned));
         let response = match relay::send_as(&self.shared, client, &*self.registry, command).await {
             Ok(ServerFrame::Response(response)) => response,
             Ok(other) => return Ok(Answer(other.raw().to_vec(), None)),

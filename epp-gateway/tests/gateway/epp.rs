@@ -1,6 +1,7 @@
 use std::time::Duration;
 
 use epp_core::RegistryConfig;
+use epp_core::reconcile::Verdict;
 use epp_core::transport::Connection;
 use epp_journal::State;
 use epp_sandbox::Fault;
@@ -165,4 +166,20 @@ async fn clients_can_come_by_tls_or_a_unix_socket() {
     assert_eq!(local.ask(&login("shop", "shop-password", "")).await.code(), 1000);
     gateway.stop().await;
     assert!(!directory.join("epp.sock").exists());
+}
+
+#[tokio::test]
+async fn our_own_client_does_not_take_the_gateways_unknown_outcome_for_a_refusal() {
+    let bench = Bench::new().await;
+    let gateway = bench.start("").await;
+    let config = RegistryConfig::new("generic").host("127.0.0.1").port(gateway.address("test").port()).tls(false);
+    let config = config.credentials("shop", "shop-password");
+    let (client, informed) = (config.build().unwrap(), config.sponsor_id(epp_sandbox::USER).build().unwrap());
+    let name: epp_core::DomainName = "a.test".parse().unwrap();
+    bench.test.inject("create", Fault::CutAfter);
+    let error = client.create_domain(epp_core::domain::Create::new(name)).await.unwrap_err();
+    for (registry, verdict) in [(client, Verdict::CannotTell), (informed, Verdict::Applied)] {
+        assert_eq!(registry.reconcile(error.unresolved().unwrap()).await.unwrap().verdict, verdict);
+    }
+    assert_eq!(bench.received("create"), 1);
 }

@@ -59,14 +59,13 @@ impl fmt::Display for Month {
 
 /// Which date of a name a list goes by.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ListBy {
     /// Its expiry.
     #[default]
-    #[serde(rename = "expiry")]
     Expiry,
     /// Its creation, which Nominet calls `month`.
-    #[serde(rename = "month")]
     Creation,
 }
 

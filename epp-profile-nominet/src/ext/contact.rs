@@ -45,8 +45,7 @@ pub struct ContactFields {
     /// The trading name (`trad-name`).
     pub trading_name: Edit<String>,
     /// The kind of registrant (`type`).
-    #[serde(rename = "type")]
-    pub kind: Option<RegistrantType>,
+    pub registrant_type: Option<RegistrantType>,
     /// The company number (`co-no`), which companies, limited partnerships and schools should give.
     pub company_number: Edit<String>,
     /// The WHOIS switch from before 2018, for individuals only. Its effect today is unconfirmed.
@@ -65,7 +64,7 @@ impl Extension for ContactFields {
     const EXTENDS: &'static [(Verb, &'static str)] = CREATE_AND_UPDATE;
     const FIELDS: &'static [Arg] = &[
         Arg::keyword("trading_name", Kind::Text, "the trading name").word("trad-name"),
-        Arg::keyword("type", Kind::Choice(RegistrantType::WORDS), "the kind of registrant").word("reg-type"),
+        Arg::keyword("registrant_type", Kind::Choice(RegistrantType::WORDS), "the kind of registrant").word("reg-type"),
         Arg::keyword("company_number", Kind::Text, "the company number").word("co-no"),
         Arg::keyword("opt_out", Kind::Boolean, "the WHOIS switch from before 2018"),
     ];
@@ -79,7 +78,7 @@ impl Extension for ContactFields {
         }
         w.element(&format!("nom:{verb}")).xmlns(ns::CONTACT_FIELDS).children(|w| {
             self.trading_name.write(w, "nom:trad-name");
-            w.leaves("nom:type", &self.kind);
+            w.leaves("nom:type", &self.registrant_type);
             self.company_number.write(w, "nom:co-no");
             w.leaves("nom:opt-out", self.opt_out.map(Flag));
         });
@@ -94,8 +93,7 @@ pub struct RegistrantDetails {
     /// The trading name.
     pub trading_name: Option<String>,
     /// The kind of registrant.
-    #[serde(rename = "type")]
-    pub kind: Option<RegistrantType>,
+    pub registrant_type: Option<RegistrantType>,
     /// The company number.
     pub company_number: Option<String>,
     /// The WHOIS switch from before 2018.
@@ -110,7 +108,7 @@ impl Decode for RegistrantDetails {
     fn decode(node: Node<'_>) -> Result<Self, Malformed> {
         Ok(Self {
             trading_name: node.get("trad-name"),
-            kind: node.get("type"),
+            registrant_type: node.get("type"),
             company_number: node.get("co-no"),
             opt_out: flag(node, "opt-out"),
         })

@@ -87,7 +87,7 @@ impl PortfolioEntry {
             "reseller": details.reseller,
             "registrant": domain.registrant,
             "registrant_name": postal.map(|postal| postal.org.as_ref().unwrap_or(&postal.name)),
-            "registrant_type": extra.map(|extra| &extra.kind),
+            "registrant_type": extra.map(|extra| &extra.registrant_type),
             "trading_name": extra.map(|extra| &extra.trading_name),
             "company_number": extra.map(|extra| &extra.company_number),
             "email": contact.map(|contact| &contact.email),

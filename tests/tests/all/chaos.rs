@@ -37,7 +37,7 @@ impl Hook for Beliefs {
             let belief = outcome
                 .map(|it| it.code().is_success())
                 .or_else(|error| error.unresolved().cloned().map_or(Ok(false), Err));
-            self.0.lock().unwrap().push((request.transaction_id().to_owned(), belief));
+            self.0.lock().unwrap().push((request.client_transaction_id().to_owned(), belief));
         }
         Ok(())
     }

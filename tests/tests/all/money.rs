@@ -44,12 +44,14 @@ async fn an_unanswered_change_is_sent_once_and_names_its_transaction() {
         let received = it.received("create");
         assert_eq!(
             (received.len(), received[index].cl_trid.as_deref()),
-            (index + 1, Some(error.unresolved().unwrap().transaction_id()))
+            (index + 1, Some(error.unresolved().unwrap().client_transaction_id()))
         );
     }
-    it.sandbox.inject("create", Fault::Refuse(2500));
-    fails(it.registry.create_domain(domain::Create::new(name("a.test"))).await, Refused, "2500");
-    assert_eq!(it.received("create").len(), 9);
+    for code in [2500, 2502] {
+        it.sandbox.inject("create", Fault::Refuse(code));
+        fails(it.registry.create_domain(domain::Create::new(name("a.test"))).await, Refused, &code.to_string());
+    }
+    assert_eq!(it.received("create").len(), 10);
 }
 
 #[tokio::test]
@@ -167,4 +169,37 @@ async fn hooks_can_stop_a_change_but_not_undo_one_and_hear_of_it_after_the_calle
     }
     it.registry.session().close().await;
     assert_eq!(*record.0.lock().unwrap(), ["create domain a.test 1000", "create domain b.test 1000"]);
+}
+
+#[tokio::test]
+async fn a_referral_that_does_not_show_yet_is_not_called_unapplied() {
+    let it = Fixture::new(Dialect::Nominet).await;
+    let create = it.creation("a.ltd.uk").await;
+    it.sandbox.inject("create", Fault::CutAfter);
+    assert_ne!(verdict(&*it.registry, it.registry.create_domain(create).await).await, Verdict::NotApplied);
+    let create = it.creation("b.ltd.uk").await;
+    it.sandbox.inject("create", Fault::CutBefore);
+    assert_eq!(verdict(&*it.registry, it.registry.create_domain(create).await).await, Verdict::CannotTell);
+}
+
+#[tokio::test]
+async fn another_id_at_the_same_moment_is_another_registrar_only_if_our_own_id_is_known() {
+    let it = Fixture::new(Dialect::Generic).await;
+    let (ours, theirs) = (&*it.registry, it.other());
+    let informed = it.sandbox.config().sponsor_id(epp_sandbox::USER).build().unwrap();
+    let (wanted, moving) = (name("wanted.test"), it.domain("moving.test").await);
+    let out = ours.transfer_out(domain::TransferOut::new(&moving)).await.unwrap().data;
+    let TransferredOut::AuthCode(code) = out else { panic!() };
+    let request = domain::Transfer::request(&moving, code);
+
+    it.sandbox.inject("create", Fault::CutBefore);
+    let create = ours.create_domain(domain::Create::new(&wanted)).await.unwrap_err();
+    it.sandbox.inject("transfer", Fault::CutBefore);
+    let transfer = ours.transfer_domain(request.clone()).await.unwrap_err();
+    theirs.create_domain(domain::Create::new(&wanted)).await.unwrap();
+    theirs.transfer_domain(request).await.unwrap();
+    for error in [create, transfer] {
+        assert_eq!(verdict(&*informed, Err::<(), _>(error.clone())).await, Verdict::NotApplied);
+        assert_eq!(verdict(ours, Err::<(), _>(error)).await, Verdict::CannotTell);
+    }
 }

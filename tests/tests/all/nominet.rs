@@ -33,7 +33,7 @@ pub(crate) async fn registration() -> Fixture {
     assert_eq!((answer.available, answer.abuse_limit()), (true, Some(49_999)));
 
     let fields = ContactFields::new()
-        .kind(RegistrantType::LimitedCompany)
+        .registrant_type(RegistrantType::LimitedCompany)
         .company_number("01234567")
         .trading_name("A & B")
         .opt_out(false);

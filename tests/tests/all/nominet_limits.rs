@@ -1,10 +1,13 @@
 //! Stopping short of Nominet's acceptable-use limits.
 
-use epp_core::ErrorKind::{Quota, Refused};
+use std::sync::Arc;
+
+use epp_core::ErrorKind::{OutcomeUnknown, Quota, Refused};
 use epp_core::chrono::{TimeDelta, Utc};
-use epp_core::{RawCommand, domain};
+use epp_core::quota::MemoryStore;
+use epp_core::{RawCommand, RegistryConfig, domain};
 use epp_profile_nominet::Nominet;
-use epp_sandbox::{Dialect, Sandbox};
+use epp_sandbox::{Dialect, Fault, OTHER_USER, PASSWORD, Sandbox};
 
 use crate::fixture::{Fixture, fails, name};
 
@@ -62,4 +65,28 @@ async fn creates_of_existing_names_stop_before_nominet_would_block_the_tag() {
         RawCommand::parse(epp_core::encode(&create, &[epp_core::ns::DOMAIN], "raw-1").unwrap().as_bytes()).unwrap();
     fails(it.registry.session().send_raw(&raw).await, Quota, "create_limit");
     assert_eq!(it.profile::<Nominet>().create_usage().await.unwrap().unwrap().used, 3);
+}
+
+#[tokio::test]
+async fn a_stopped_counter_is_looked_at_again_after_a_while() {
+    let options = |config: RegistryConfig| config.option("abuse_reserve", 5).option("abuse_recheck", "20ms");
+    let it = Fixture::with(Sandbox::builder(Dialect::Nominet), options).await;
+    let nominet = it.profile::<Nominet>();
+    it.sandbox.set_abuse_limit(Some(3));
+    assert_eq!(nominet.check_domain("a.co.uk").await.unwrap().abuse_limit(), Some(2));
+    it.sandbox.set_abuse_limit(Some(100));
+    tokio::time::sleep(std::time::Duration::from_millis(40)).await;
+    assert_eq!(nominet.check_domain("a.co.uk").await.unwrap().abuse_limit(), Some(99));
+}
+
+#[tokio::test]
+async fn a_registrars_tags_share_one_count_which_includes_unknown_outcomes() {
+    let options = |config: RegistryConfig| config.option("create_limit", 1).option("registrar", "us");
+    let store = Arc::new(MemoryStore::default());
+    let it = Fixture::with(Sandbox::builder(Dialect::Nominet), |it| options(it).quota_store(store.clone())).await;
+    let other = options(it.sandbox.config()).credentials(OTHER_USER, PASSWORD).quota_store(store).build().unwrap();
+    let create = it.creation("a.co.uk").await;
+    it.sandbox.inject("create", Fault::CutBefore);
+    fails(it.registry.create_domain(create.clone()).await, OutcomeUnknown, "clTRID");
+    fails(other.create_domain(create).await, Quota, "create_limit");
 }

@@ -81,3 +81,16 @@ async fn the_wrong_profile_is_told_from_the_greeting_before_any_login() {
         assert!(it.sandbox.history().is_empty());
     }
 }
+
+#[tokio::test]
+async fn the_test_of_the_platform_and_the_hash_on_a_short_tag_can_be_turned_off() {
+    let builder = Sandbox::builder(Dialect::Nominet).account("AB", "short-tag-pw");
+    let it = Fixture::with(builder, |config| {
+        let config = config.profile("nominet-standard").credentials("AB", "short-tag-pw");
+        config.option("check_platform", false).option("hash_short_tag", false)
+    })
+    .await;
+    // Only what was sent matters: today's platform may refuse it.
+    let _ = it.registry.session().login().await;
+    assert!(it.last("login").contains(">AB<"));
+}

@@ -100,3 +100,12 @@ async fn a_mixed_check_is_routed_by_longest_zone_and_answered_in_order() {
         }
     }
 }
+
+#[tokio::test]
+async fn the_suite_does_not_run_on_a_live_account() {
+    let sandbox = Sandbox::start(Dialect::Nominet).await.unwrap();
+    let live = sandbox.config().environment(epp_core::Environment::Live).build().unwrap();
+    assert_eq!(live.session().account().port(), sandbox.address().port());
+    let failures = Suite::new(&*live, &*live, "co.uk").run().await.unwrap_err();
+    assert!(failures.to_string().contains("live account") && sandbox.history().is_empty());
+}

@@ -61,7 +61,8 @@ enum Found {
     Free,
     /// An info finds nothing, yet the name is not free: it is reserved, or a create of it is under review.
     Withheld,
-    Theirs,
+    /// With the sponsor's id and the object, if the registry shows them.
+    Theirs(Option<(String, Box<Object>)>),
     Ours(Box<Object>),
 }
 
@@ -90,12 +91,19 @@ fn answer(verdict: crate::reconcile::Verdict, evidence: impl Into<String>) -> Re
     Ok(Reconciled::new(verdict, evidence))
 }
 
+fn under_another_id(event: &str, id: &str) -> Result<Reconciled> {
+    answer(CannotTell, format!("{event} just then for {id}, which may be this account: `sponsor_id` would settle that"))
+}
+
 impl<R: Registry + ?Sized> Inquiry<'_, R> {
     async fn create(&self) -> Result<Reconciled> {
         match self.look().await? {
             Found::Free => answer(NotApplied, "the object does not exist"),
             Found::Withheld => answer(CannotTell, "the name is neither free nor visible: it may be under review"),
-            Found::Theirs => answer(NotApplied, "another registrar has the object"),
+            Found::Theirs(Some((sponsor, object))) if self.may_be_us(object.created.as_ref()) => {
+                under_another_id("the object was created", &sponsor)
+            }
+            Found::Theirs(_) => answer(NotApplied, "another registrar has the object"),
             Found::Ours(object) => match object.created {
                 Some(time) if self.is_recent(&time) => answer(Applied, format!("the object is ours, created {time}")),
                 Some(time) => answer(NotApplied, format!("the object was ours already, created {time}")),
@@ -107,7 +115,9 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
     async fn delete(&self) -> Result<Reconciled> {
         let object = match self.look().await? {
             Found::Free => return answer(Applied, "the object no longer exists"),
-            Found::Withheld | Found::Theirs => return answer(CannotTell, "the object is not ours now, and not free"),
+            Found::Withheld | Found::Theirs(_) => {
+                return answer(CannotTell, "the object is not ours now, and not free");
+            }
             Found::Ours(object) => object,
         };
         let is_going = object.statuses.iter().any(|entry| entry.status == Status::PendingDelete);
@@ -156,6 +166,11 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
             Err(error) => return Err(error),
         };
         let Some(status) = state.status else { return self.transfer_by_sponsor(op).await };
+        if let Some(id) = state.requested_by.as_deref().filter(|id| op == TransferOp::Request && !self.is_us(id))
+            && self.may_be_us(state.requested.as_ref())
+        {
+            return under_another_id("a transfer was requested", id);
+        }
         let (time, is_match) = match op {
             TransferOp::Request => (state.requested, state.requested_by.as_deref().is_none_or(|id| self.is_us(id))),
             TransferOp::Approve => (state.action_date, status == TransferStatus::ClientApproved),
@@ -180,6 +195,9 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
                 Some(time) if self.is_recent(&time) => answer(Applied, format!("the object came to us {time}")),
                 _ => answer(CannotTell, "the object is ours, but no transfer shows"),
             },
+            (TransferOp::Request, Found::Theirs(Some((id, object)))) if self.may_be_us(object.transferred.as_ref()) => {
+                under_another_id("the object was transferred", &id)
+            }
             (TransferOp::Request, _) => answer(NotApplied, "no transfer of ours shows, and the object is not ours"),
             _ => answer(CannotTell, "the registry shows no transfer"),
         }
@@ -204,7 +222,8 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
         };
         let code = match found {
             Ok((Some(sponsor), object)) if self.is_us(&sponsor) => return Ok(Found::Ours(Box::new(object))),
-            Ok((sponsor, _)) => return Ok(if sponsor.is_some() { Found::Theirs } else { Found::Withheld }),
+            Ok((Some(sponsor), object)) => return Ok(Found::Theirs(Some((sponsor, Box::new(object))))),
+            Ok((None, _)) => return Ok(Found::Withheld),
             Err(error) => match error.code() {
                 Some(code @ (Code::OBJECT_DOES_NOT_EXIST | Code::AUTHORIZATION_ERROR)) => code,
                 _ => return Err(error),
@@ -218,13 +237,19 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
         };
         Ok(match answers.iter().all(|answer| answer.available) {
             true => Found::Free,
-            false if code == Code::AUTHORIZATION_ERROR => Found::Theirs,
+            false if code == Code::AUTHORIZATION_ERROR => Found::Theirs(None),
             false => Found::Withheld,
         })
     }
 
     fn is_recent(&self, time: &Timestamp) -> bool {
         time.utc() >= self.since
+    }
+
+    /// Whether what happened at this time under another id could be our doing. A gateway's client, and an account at
+    /// some registries, logs in with one id and appears in replies with another.
+    fn may_be_us(&self, time: Option<&Timestamp>) -> bool {
+        self.registry.session().account().sponsor_id().is_none() && time.is_some_and(|time| self.is_recent(time))
     }
 
     fn is_us(&self, id: &str) -> bool {
