@@ -17,6 +17,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// A failure. Its message names the cause and, where there is one, the fix; it never holds a secret.
 ///
 /// Only [`ErrorKind::OutcomeUnknown`] leaves doubt. After any other kind, the command that failed was not carried out.
+/// If a method sends several commands, the message says what the earlier ones left behind.
 #[derive(Clone, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {
@@ -220,8 +221,9 @@ impl Error {
         self.with(|details| details.response = Some(Arc::new(response)))
     }
 
-    /// Masks `secrets` in a frame that quotes them outside their elements.
-    pub(crate) fn scrubbed(self, secrets: &[String]) -> Self {
+    /// Masks `secrets` where the message or the frame quotes them outside their elements.
+    pub(crate) fn scrubbed(mut self, secrets: &[String]) -> Self {
+        crate::xml::scrub(&mut self.message, secrets);
         self.with(|details| details.frame.iter_mut().for_each(|frame| crate::xml::scrub(frame, secrets)))
     }
 

@@ -81,7 +81,7 @@ pub fn messages(registry: Arc<dyn Registry>, interval: Duration) -> Messages {
         }
         loop {
             let (item, now) = match registry.poll().await.map(Polled::into_message) {
-                Err(error) => (Err(error), Last::Error),
+                Err(error) => (Err(error.context(format!("polling {}", registry.name()))), Last::Error),
                 Ok(Some(message)) if last != Last::Message(message.id.clone()) => {
                     let id = message.id.clone();
                     (Ok(Delivery { message, registry: registry.clone() }), Last::Message(id))

@@ -106,6 +106,9 @@ impl Nominet {
         let (registrant, warnings, is_new) = match registrant.into() {
             Registrant::Existing(id) => (id, Vec::new(), false),
             Registrant::New(contact) => {
+                // A mistake in the domain must show before a contact is made for it.
+                let trial = epp_core::encode(&create, &[], "trial").err();
+                trial.filter(|error| error.kind() == epp_core::ErrorKind::Invalid).map_or(Ok(()), Err)?;
                 let (created, response) = self.create_contact(*contact).await?.into_parts();
                 (created.id, response.warnings().to_vec(), true)
             }

@@ -216,9 +216,13 @@ impl Registry for Nominet {
         let id = update.id.clone();
         let mut reply = standard::update_contact(self, update).await?;
         if let Some(disclose) = second {
-            let more = self.session.send(&contact::Update::new(id).disclose(disclose)).await;
-            let more = more.map_err(|error| error.context("the rest of the update was made, but publishing failed"))?;
-            more.warnings().iter().for_each(|warning| reply.warn(warning.clone()));
+            match self.session.send(&contact::Update::new(id).disclose(disclose)).await {
+                Ok(more) => more.warnings().iter().for_each(|warning| reply.warn(warning.clone())),
+                Err(error) => reply.warn(Warning::new(
+                    "not-disclosed",
+                    format!("the rest of the update was made, but publishing failed: {error}"),
+                )),
+            }
         }
         Ok(reply)
     }

@@ -294,6 +294,11 @@ impl Driver {
     }
 
     async fn end(mut self, cause: Error) {
+        // The cause may quote any command in flight, and goes to the log and to the other commands' callers.
+        let cause = self.in_flight.iter().fold(cause, |cause, sent| match sent {
+            Sent::Job(job) => cause.scrubbed(&crate::xml::secrets(job.request.frame().as_bytes())),
+            _ => cause,
+        });
         tracing::debug!(registry = self.settings.registry, "{cause}");
         self.membership.retire();
         self.jobs.close();

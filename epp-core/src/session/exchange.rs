@@ -136,6 +136,12 @@ fn is_lost_upstream(response: &Response) -> bool {
     !response.code().is_success() && response.xml().descendants().any(is_mark)
 }
 
+/// Whether a reply has any free text, in which a secret could be quoted. Most replies to queries have none.
+fn has_own_words(response: &Response) -> bool {
+    response.message() != "Command completed successfully"
+        || !(response.warnings().is_empty() && response.reasons().is_empty() && response.unrecognized().is_empty())
+}
+
 fn judge(request: &Request, result: Result<ServerFrame, Failure>) -> Attempt {
     let is_change = request.verb().is_change();
     let secrets = || secrets(request.frame().as_bytes());
@@ -170,7 +176,7 @@ fn judge(request: &Request, result: Result<ServerFrame, Failure>) -> Attempt {
         }
     };
     if let Ok(ServerFrame::Response(response)) = &mut result
-        && !(response.code().is_success() && response.warnings().is_empty() && response.reasons().is_empty())
+        && (is_change || has_own_words(response))
     {
         response.scrub(secrets());
     }

@@ -25,6 +25,10 @@ impl Timestamp {
         self.time.date_naive()
     }
 
+    pub(crate) fn is_midnight(&self) -> bool {
+        self.time.time() == NaiveTime::MIN
+    }
+
     /// The text as the registry wrote it.
     pub fn as_written(&self) -> &str {
         &self.text

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use chrono::{SecondsFormat, Utc};
+use chrono::{SecondsFormat, TimeDelta, Utc};
 use epp_core::ext::{login_security, secdns};
 use epp_core::session::Login;
 use epp_core::xml::{Document, Fragment, Node, Writer};
@@ -31,6 +31,8 @@ struct Menu {
     objects: Vec<String>,
     extensions: Vec<String>,
     policy: Option<Fragment>,
+    /// Clients compare `svDate` with the dates in replies, so it must be on the registry's clock.
+    skew: TimeDelta,
 }
 
 impl Greeter {
@@ -75,6 +77,7 @@ impl Menu {
             objects: [ns::DOMAIN, ns::CONTACT, ns::HOST].map(String::from).into(),
             extensions: vec![secdns::NAMESPACE.to_owned()],
             policy: None,
+            skew: TimeDelta::zero(),
         }
     }
 
@@ -98,6 +101,7 @@ impl Menu {
             objects: usable(&greeting.objects, "objURI"),
             extensions: usable(&greeting.extensions, "extURI"),
             policy: nodes("dcp").next().and_then(|policy| Fragment::new(&policy.to_xml()).ok()),
+            skew: login.registry_time() - Utc::now(),
         }
     }
 
@@ -108,7 +112,7 @@ impl Menu {
         w.element("epp").xmlns(self.envelope.clone()).children(|w| {
             w.element("greeting").children(|w| {
                 w.leaf("svID", server.chars().take(64).collect::<String>());
-                w.leaf("svDate", Utc::now().to_rfc3339_opts(SecondsFormat::Secs, true));
+                w.leaf("svDate", (Utc::now() + self.skew).to_rfc3339_opts(SecondsFormat::Secs, true));
                 w.element("svcMenu").children(|w| {
                     w.leaf("version", "1.0");
                     w.leaf("lang", "en");

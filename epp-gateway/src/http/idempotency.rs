@@ -69,7 +69,7 @@ pub(super) async fn once(
 async fn first(claim: Claim, work: impl Future<Output = Outcome>) -> Outcome {
     let outcome = claim.run(work).await;
     // In doubt the key is kept: a stale failure costs less than a second charge.
-    let stored = match outcome.is_answer() || claim.has_sent().await.unwrap_or(true) {
+    let stored = match outcome.is_success() || claim.has_sent().await.unwrap_or(true) {
         true => claim.finish(json!(outcome)).await,
         false => claim.release().await,
     };

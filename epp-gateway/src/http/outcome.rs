@@ -40,9 +40,8 @@ impl Outcome {
         self
     }
 
-    /// Whether the registry gave its answer, be that yes or no.
-    pub(super) fn is_answer(&self) -> bool {
-        self.status == StatusCode::OK || self.body.pointer("/error/kind") == Some(&json!(ErrorKind::Refused))
+    pub(super) fn is_success(&self) -> bool {
+        self.status == StatusCode::OK
     }
 
     fn new(status: StatusCode, body: Value) -> Self {

@@ -183,3 +183,13 @@ async fn our_own_client_does_not_take_the_gateways_unknown_outcome_for_a_refusal
     }
     assert_eq!(bench.received("create"), 1);
 }
+
+#[tokio::test]
+async fn the_greeting_tells_the_registrys_time() {
+    let bench = Bench::new().await;
+    bench.test.advance(Duration::from_secs(10 * 24 * 3600));
+    let gateway = bench.start("").await;
+    let told = gateway.connect("test").await.greeting.text("svDate").unwrap();
+    let told = epp_core::chrono::DateTime::parse_from_rfc3339(&told).unwrap();
+    assert_eq!((bench.test.now() - told.to_utc()).num_hours(), 0);
+}

@@ -90,3 +90,17 @@ async fn an_auth_code_is_given_once_and_is_nowhere_in_the_journals_files() {
         assert!(!stored.contains(secret), "{secret}");
     }
 }
+
+#[tokio::test]
+async fn a_refused_query_on_the_way_to_a_change_leaves_the_key_free_and_a_refused_change_does_not() {
+    let bench = Bench::new().await;
+    let gateway = bench.start("").await;
+    assert_eq!(gateway.post("shop", "create-domain", json!({"name": "a.test"})).await.status, 200);
+    let renew = async || gateway.http("POST /v1/renew", &headers("shop"), r#"{"name": "a.test"}"#).await.status;
+    bench.test.inject("info", Fault::Refuse(2400));
+    bench.test.inject("renew", Fault::Refuse(2104));
+    assert_eq!((renew().await, bench.received("renew")), (422, 0));
+    for _ in 0..2 {
+        assert_eq!((renew().await, bench.received("renew")), (422, 1));
+    }
+}

@@ -203,3 +203,54 @@ async fn another_id_at_the_same_moment_is_another_registrar_only_if_our_own_id_i
         assert_eq!(verdict(ours, Err::<(), _>(error)).await, Verdict::CannotTell);
     }
 }
+
+#[tokio::test]
+async fn what_the_registry_does_not_show_is_not_taken_as_not_applied() {
+    let it = Fixture::new(Dialect::Generic).await;
+    let (ours, theirs) = (&*it.registry, it.other());
+    it.sandbox.inject("create", Fault::CutAfter);
+    let create = ours.create_domain(domain::Create::new(name("a.test"))).await;
+    let data = format!(
+        "<resData><infData xmlns='{}'><name>a.test</name><clID>{}</clID><crDate>{}</crDate></infData></resData>",
+        epp_core::ns::DOMAIN,
+        epp_sandbox::USER,
+        (it.sandbox.now() - Duration::from_secs(600)).date_naive(),
+    );
+    it.sandbox.inject("info", Fault::Reply(crate::fixture::response(1000, &data)));
+    assert_eq!(verdict(ours, create).await, Verdict::CannotTell);
+
+    let out = ours.transfer_out(domain::TransferOut::new(name("a.test"))).await.unwrap().data;
+    let TransferredOut::AuthCode(code) = out else { panic!() };
+    it.sandbox.inject("transfer", Fault::CutAfter);
+    let lost = theirs.transfer_domain(domain::Transfer::request(name("a.test"), code)).await.unwrap_err();
+    it.sandbox.inject("transfer", Fault::Refuse(2400));
+    fails(theirs.reconcile(lost.unresolved().unwrap()).await, Refused, "2400");
+    it.sandbox.inject("transfer", Fault::Refuse(2201));
+    assert_eq!(verdict(&*theirs, Err::<(), _>(lost)).await, Verdict::CannotTell);
+}
+
+#[tokio::test]
+async fn a_method_that_fails_midway_undoes_or_reports_its_earlier_steps() {
+    let it = Fixture::new(Dialect::Generic).await;
+    let (locked, deleted) = (it.domain("a.test").await, it.domain("b.test").await);
+    let lock = epp_core::Status::ClientUpdateProhibited;
+    it.registry.update_domain(domain::Update::new(&locked).add_status(lock.clone())).await.unwrap();
+    it.sandbox.inject("update", Fault::CutAfter);
+    fails(it.registry.transfer_out(domain::TransferOut::new(&locked)).await, OutcomeUnknown, "update domain");
+    assert!(it.registry.info_domain(domain::Info::new(locked)).await.unwrap().data.has_status(lock));
+
+    it.sandbox.advance(days(6));
+    it.registry.delete_domain(domain::Delete::new(&deleted)).await.unwrap();
+    it.sandbox.inject("update", Fault::Padding);
+    it.sandbox.inject("update", Fault::Refuse(2400));
+    let reply = it.registry.restore_domain(domain::Restore::new(deleted).report(crate::generic::report())).await;
+    let reply = reply.unwrap();
+    assert!(matches!(reply.data, domain::Restored::AwaitingReport) && reply.warnings()[0].kind == "report-failed");
+
+    let it = Fixture::new(Dialect::Nominet).await;
+    let bad = epp_core::ext::secdns::Dnssec::from_ds([epp_core::ext::secdns::Ds::new(1, 13, 2, "zz")]);
+    let create = domain::Create::new(name("a.co.uk")).with(bad);
+    let registered = it.profile::<epp_profile_nominet::Nominet>().register(create, person()).await;
+    fails(registered, epp_core::ErrorKind::Invalid, "digest");
+    assert!(it.received("create").is_empty());
+}

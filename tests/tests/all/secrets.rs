@@ -50,3 +50,19 @@ async fn no_log_error_or_debug_output_holds_a_secret_in_either_direction() {
         assert!(!text.contains("SECRET") && !text.contains(PASSWORD), "{text}");
     }
 }
+
+#[tokio::test]
+async fn a_secret_is_masked_where_a_success_or_a_farewell_quotes_it() {
+    use epp_core::{AuthCode, domain};
+    let it = crate::fixture::Fixture::new(epp_sandbox::Dialect::Generic).await;
+    let (name, code) = (it.domain("a.test").await, "qu0ted-c0de");
+    let quoting = |result| crate::fixture::response(result, "").replace(">m<", &format!(">about {code}<"));
+    for frame in [quoting(1000), quoting(2500).replace("<clTRID>{clTRID}</clTRID>", "")] {
+        it.sandbox.inject("update", epp_sandbox::Fault::Reply(frame));
+        let shown = match it.registry.update_domain(domain::Update::new(&name).auth_code(AuthCode::new(code))).await {
+            Ok(reply) => format!("{} {}", reply.message(), reply.masked_xml()),
+            Err(error) => serde_json::to_string(&error).unwrap(),
+        };
+        assert!(shown.contains("about") && !shown.contains(code), "{shown}");
+    }
+}

@@ -65,10 +65,11 @@ pub async fn restore_domain(registry: &(impl Registry + ?Sized), restore: Restor
         trial.finish()?;
         requested = awaits_report(registry.info_domain(Info::new(&name)).await?.extension());
     }
+    let mut paid = None;
     if !requested {
         let reply = registry.update_domain(update.clone().with(rgp::Restore::Request)).await?;
         match (awaits_report(reply.extension()), &report) {
-            (true, Some(_)) => {}
+            (true, Some(_)) => paid = Some(reply),
             (true, None) => return Ok(reply.map(|()| Restored::AwaitingReport)),
             (false, report) => {
                 let mut reply = reply.map(|()| Restored::Restored);
@@ -83,5 +84,12 @@ pub async fn restore_domain(registry: &(impl Registry + ?Sized), restore: Restor
     update.extensions.remove::<fee::Accept>();
     report.into_iter().for_each(|report| update.extensions.insert(rgp::Restore::Report(Box::new(report))));
     let context = format!("the restore of {name} is requested, but its report failed");
-    Ok(registry.update_domain(update).await.map_err(|error| error.context(context))?.map(|()| Restored::Restored))
+    match (registry.update_domain(update).await.map_err(|error| error.context(context)), paid) {
+        // An error would say that nothing was done, when the request has been charged.
+        (Err(error), Some(mut reply)) if error.kind() != crate::ErrorKind::OutcomeUnknown => {
+            reply.warn(crate::Warning::new("report-failed", error.to_string()));
+            Ok(reply.map(|()| Restored::AwaitingReport))
+        }
+        (result, _) => Ok(result?.map(|()| Restored::Restored)),
+    }
 }

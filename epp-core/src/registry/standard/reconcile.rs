@@ -1,5 +1,6 @@
 use chrono::{DateTime, Months, NaiveDate, TimeDelta, Utc};
 
+use crate::ErrorKind::Refused;
 use crate::ext::launch;
 use crate::ext::rgp::{GracePeriods, GraceStatus};
 use crate::reconcile::Verdict::{Applied, CannotTell, NotApplied};
@@ -106,6 +107,9 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
             Found::Theirs(_) => answer(NotApplied, "another registrar has the object"),
             Found::Ours(object) => match object.created {
                 Some(time) if self.is_recent(&time) => answer(Applied, format!("the object is ours, created {time}")),
+                Some(time) if self.is_that_day(&time) => {
+                    answer(CannotTell, "the object is ours, created about that day")
+                }
                 Some(time) => answer(NotApplied, format!("the object was ours already, created {time}")),
                 None => answer(CannotTell, "the object is ours, but the registry does not say since when"),
             },
@@ -162,10 +166,13 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
         };
         let state = match queried {
             Ok(reply) => reply.data,
-            Err(error) if error.kind() == crate::ErrorKind::Refused => return self.transfer_by_sponsor(op).await,
-            Err(error) => return Err(error),
+            // From 2400 on, a code is about the server, and says nothing of the transfer.
+            Err(error) => match error.code().filter(|code| error.kind() == Refused && code.number() < 2400) {
+                Some(code) => return self.transfer_by_sponsor(op, code == Code::NOT_PENDING_TRANSFER).await,
+                None => return Err(error),
+            },
         };
-        let Some(status) = state.status else { return self.transfer_by_sponsor(op).await };
+        let Some(status) = state.status else { return self.transfer_by_sponsor(op, false).await };
         if let Some(id) = state.requested_by.as_deref().filter(|id| op == TransferOp::Request && !self.is_us(id))
             && self.may_be_us(state.requested.as_ref())
         {
@@ -183,13 +190,19 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
             }
             _ if !is_match => answer(NotApplied, format!("the transfer is {status}")),
             Some(time) if self.is_recent(&time) => answer(Applied, format!("the transfer is {status}, as of {time}")),
+            Some(time) if self.is_that_day(&time) => {
+                answer(CannotTell, format!("the transfer is {status} since that day"))
+            }
             Some(time) => answer(NotApplied, format!("the latest transfer is an earlier one, of {time}")),
             None => answer(CannotTell, format!("the transfer is {status}, but the registry does not say since when")),
         }
     }
 
     /// For a registry that shows no transfer, perhaps because it is over.
-    async fn transfer_by_sponsor(&self, op: TransferOp) -> Result<Reconciled> {
+    async fn transfer_by_sponsor(&self, op: TransferOp, is_none_pending: bool) -> Result<Reconciled> {
+        let shows_none_pending = |object: &Object| {
+            !object.statuses.is_empty() && object.statuses.iter().all(|entry| entry.status != Status::PendingTransfer)
+        };
         match (op, self.look().await?) {
             (TransferOp::Request, Found::Ours(object)) => match object.transferred {
                 Some(time) if self.is_recent(&time) => answer(Applied, format!("the object came to us {time}")),
@@ -198,7 +211,14 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
             (TransferOp::Request, Found::Theirs(Some((id, object)))) if self.may_be_us(object.transferred.as_ref()) => {
                 under_another_id("the object was transferred", &id)
             }
-            (TransferOp::Request, _) => answer(NotApplied, "no transfer of ours shows, and the object is not ours"),
+            (TransferOp::Request, found) => match found {
+                Found::Theirs(Some((_, object))) if shows_none_pending(&object) => {
+                    answer(NotApplied, "the object is not ours, and no transfer is pending")
+                }
+                Found::Free => answer(NotApplied, "the object does not exist"),
+                _ if is_none_pending => answer(NotApplied, "no transfer is pending, and the object is not ours"),
+                _ => answer(CannotTell, "the object is not ours, and the registry does not show us its transfers"),
+            },
             _ => answer(CannotTell, "the registry shows no transfer"),
         }
     }
@@ -246,10 +266,16 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
         time.utc() >= self.since
     }
 
+    /// Whether this is a date with no time of day, which in some zone could be the day of the command.
+    fn is_that_day(&self, time: &Timestamp) -> bool {
+        time.is_midnight() && self.since - time.utc() < TimeDelta::days(2)
+    }
+
     /// Whether what happened at this time under another id could be our doing. A gateway's client, and an account at
     /// some registries, logs in with one id and appears in replies with another.
     fn may_be_us(&self, time: Option<&Timestamp>) -> bool {
-        self.registry.session().account().sponsor_id().is_none() && time.is_some_and(|time| self.is_recent(time))
+        self.registry.session().account().sponsor_id().is_none()
+            && time.is_some_and(|time| self.is_recent(time) || self.is_that_day(time))
     }
 
     fn is_us(&self, id: &str) -> bool {

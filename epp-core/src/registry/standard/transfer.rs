@@ -1,7 +1,7 @@
 use crate::domain::{Info, Transfer, TransferOut, TransferredOut, Update};
 use crate::{
-    AuthCode, DomainName, Error, Feature, Period, Registry, Reply, Result, Secret, Status, StatusEntry, TransferOp,
-    TransferState, Warning,
+    AuthCode, DomainName, Error, ErrorKind, Feature, Period, Registry, Reply, Result, Secret, Status, StatusEntry,
+    TransferOp, TransferState, Warning,
 };
 
 /// [`Registry::transfer_domain`].
@@ -50,8 +50,12 @@ pub async fn unlock(
     }
     let Some(lock) = find(Status::ClientUpdateProhibited) else { return registry.update_domain(update).await };
     let name: DomainName = update.name.clone();
-    registry.update_domain(Update::new(&name).remove_status(Status::ClientUpdateProhibited)).await?;
-    match registry.update_domain(update.add_status(lock.clone())).await {
+    let updated = match registry.update_domain(Update::new(&name).remove_status(Status::ClientUpdateProhibited)).await {
+        Ok(_) => registry.update_domain(update.add_status(lock.clone())).await,
+        Err(error) if error.kind() == ErrorKind::OutcomeUnknown => Err(error),
+        Err(error) => return Err(error),
+    };
+    match updated {
         Ok(reply) => Ok(reply),
         Err(error) => Err(match registry.update_domain(Update::new(&name).add_status(lock)).await {
             Ok(_) => error,
