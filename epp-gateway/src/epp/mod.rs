@@ -1,4 +1,4 @@
-//! The gateway's EPP side. A client's frames are answered one at a time, in order, so it may pipeline them.
+//! The gateway's EPP side. A client may pipeline its frames, and gets the answers in order.
 
 mod greeting;
 mod login;
@@ -11,8 +11,10 @@ use epp_core::frame::FrameCodec;
 use epp_core::transport::Stream;
 use epp_core::xml::{Document, mask};
 use epp_core::{Code, ErrorKind, RawCommand, Registry, ServerFrame, Verb};
+use futures_util::stream::FuturesOrdered;
 use futures_util::{SinkExt, StreamExt};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::task::JoinHandle;
 use tokio::time::{Instant, sleep_until, timeout};
 use tokio_util::codec::Framed;
 
@@ -23,6 +25,9 @@ use crate::relay;
 use crate::reply::LocalReply;
 use crate::socket::{Accepted, Listener};
 
+/// The most queries that one client connection runs at once.
+const MAX_QUERIES: usize = 32;
+
 pub(crate) type Frames = Framed<Box<dyn Stream>, FrameCodec>;
 
 pub(crate) fn listen(shared: &Arc<Shared>, registry: &Arc<dyn Registry>, listener: Listener) {
@@ -31,7 +36,9 @@ pub(crate) fn listen(shared: &Arc<Shared>, registry: &Arc<dyn Registry>, listene
     let (own, registry) = (shared.clone(), registry.clone());
     shared.server.listen(listener, move |accepted| {
         let (shared, registry, greeter) = (own.clone(), registry.clone(), greeter.clone());
-        Conversation { shared, registry, greeter, ip: accepted.ip, client: None, failed_logins: 0 }.run(accepted)
+        let (ip, queries) = (accepted.ip, FuturesOrdered::new());
+        Conversation { shared, registry, greeter, ip, client: None, failed_logins: 0, queries, held: None }
+            .run(accepted)
     });
 }
 
@@ -42,6 +49,15 @@ struct Conversation {
     ip: Option<IpAddr>,
     client: Option<Arc<Client>>,
     failed_logins: u32,
+    queries: FuturesOrdered<JoinHandle<Answer>>,
+    held: Option<Held>,
+}
+
+/// What came from the client, and waits for the queries before it.
+enum Held {
+    Frame(Vec<u8>, Box<epp_core::Result<RawCommand>>),
+    Broken(std::io::Error),
+    End,
 }
 
 /// A frame for the client, with its code unless it is a greeting.
@@ -73,24 +89,61 @@ impl Conversation {
                 break;
             }
             let deadline = if self.client.is_some() { Instant::now() + patience } else { login_deadline };
-            let next = tokio::select! {
-                biased;
-                () = shared.server.stopping.cancelled() => break,
-                () = sleep_until(deadline) => break,
-                next = frames.next() => next,
-            };
-            // Nothing interrupts an answer, so a change is seen through even if its client has gone.
-            answer = match next {
-                Some(Ok(frame)) => self.answer(&frame).await,
-                Some(Err(error)) => Answer::local(LocalReply::not_sent(Code::FAILED_CLOSING, "invalid", error), None),
-                None => break,
-            };
+            let Some(next) = self.next_answer(&mut frames, deadline).await else { break };
+            answer = next;
         }
         hang_up(frames).await;
     }
 
-    async fn answer(&mut self, frame: &[u8]) -> Answer {
-        let command = match RawCommand::parse(frame) {
+    /// Checks and infos in a row run at once. Any other command waits for those before it, and holds up those behind.
+    async fn next_answer(&mut self, frames: &mut Frames, deadline: Instant) -> Option<Answer> {
+        let stopping = self.shared.server.stopping.clone();
+        loop {
+            let is_idle = self.queries.is_empty();
+            if is_idle && stopping.is_cancelled() {
+                return None;
+            }
+            // Nothing interrupts an answer, so a change is seen through even if its client has gone.
+            match self.held.take_if(|_| is_idle) {
+                Some(Held::Frame(frame, command)) => return Some(self.answer(&frame, *command).await),
+                Some(Held::Broken(error)) => {
+                    return Some(Answer::local(LocalReply::not_sent(Code::FAILED_CLOSING, "invalid", error), None));
+                }
+                Some(Held::End) => return None,
+                None => {}
+            }
+            let has_room = self.held.is_none() && self.queries.len() < MAX_QUERIES && !stopping.is_cancelled();
+            tokio::select! {
+                biased;
+                Some(answer) = self.queries.next() => return answer.ok(),
+                () = stopping.cancelled(), if is_idle => return None,
+                () = sleep_until(deadline), if is_idle => return None,
+                next = frames.next(), if has_room => match next {
+                    Some(Ok(frame)) => self.take(frame),
+                    Some(Err(error)) => self.held = Some(Held::Broken(error)),
+                    None => self.held = Some(Held::End),
+                },
+            }
+        }
+    }
+
+    fn take(&mut self, frame: Vec<u8>) {
+        match (RawCommand::parse(&frame), self.client.clone()) {
+            (Ok(command), Some(client)) if matches!(command.verb(), Verb::Check | Verb::Info) => {
+                let (shared, registry) = (self.shared.clone(), self.registry.clone());
+                // A task of its own, so that a client that is slow to read holds no place on a connection.
+                self.queries.push_back(tokio::spawn(async move {
+                    let id = command.client_transaction_id().map(str::to_owned);
+                    let answer = pass_on(&shared, &*registry, &client, command, &frame).await;
+                    answer.unwrap_or_else(|reply| Answer::local(reply, id.as_deref()))
+                }));
+            }
+            (command, _) => self.held = Some(Held::Frame(frame, Box::new(command))),
+        }
+    }
+
+    async fn answer(&mut self, frame: &[u8], command: epp_core::Result<RawCommand>) -> Answer {
+        let command = match command {
             Ok(command) => command,
             Err(error) => return Answer::local(LocalReply::from_error(&error, true), transaction_id(frame).as_deref()),
         };
@@ -103,35 +156,41 @@ impl Conversation {
             (Verb::Logout, Some(_)) => {
                 LocalReply::new(Code::LOGGED_OUT, "Command completed successfully; ending session")
             }
-            (_, Some(client)) => match self.pass_on(&client, command, frame).await {
+            (_, Some(client)) => match pass_on(&self.shared, &*self.registry, &client, command, frame).await {
                 Ok(answer) => return answer,
                 Err(reply) => reply,
             },
         };
         Answer::local(reply, id.as_deref())
     }
+}
 
-    async fn pass_on(&self, client: &Client, command: RawCommand, frame: &[u8]) -> Result<Answer, LocalReply> {
-        relay::screen(client, self.registry.name(), &command, frame)
-            .map_err(|why| LocalReply::not_sent(Code::AUTHORIZATION_ERROR, "forbidden", why))?;
-        let (verb, id) = (command.verb(), command.client_transaction_id().map(str::to_owned));
-        let response = match relay::send_as(&self.shared, client, &*self.registry, command).await {
-            Ok(ServerFrame::Response(response)) => response,
-            Ok(other) => return Ok(Answer(other.raw().to_vec(), None)),
-            Err(error) if verb == Verb::Ack && error.kind() == ErrorKind::Withheld => {
-                return Err(LocalReply::not_sent(Code::OBJECT_DOES_NOT_EXIST, "withheld", error));
-            }
-            Err(error) => return Err(LocalReply::from_error(&error, verb.is_change())),
-        };
-        // That session was the gateway's, and the client's goes on.
-        if response.code().ends_session() && !response.code().is_success() {
-            let (code, message) = (response.code(), response.message());
-            return Err(LocalReply::new(Code::FAILED, format!("the registry refused with {code}: {message}")));
+async fn pass_on(
+    shared: &Shared,
+    registry: &dyn Registry,
+    client: &Client,
+    command: RawCommand,
+    frame: &[u8],
+) -> Result<Answer, LocalReply> {
+    relay::screen(client, registry.name(), &command, frame)
+        .map_err(|why| LocalReply::not_sent(Code::AUTHORIZATION_ERROR, "forbidden", why))?;
+    let (verb, id) = (command.verb(), command.client_transaction_id().map(str::to_owned));
+    let response = match relay::send_as(shared, client, registry, command).await {
+        Ok(ServerFrame::Response(response)) => response,
+        Ok(other) => return Ok(Answer(other.raw().to_vec(), None)),
+        Err(error) if verb == Verb::Ack && error.kind() == ErrorKind::Withheld => {
+            return Err(LocalReply::not_sent(Code::OBJECT_DOES_NOT_EXIST, "withheld", error));
         }
-        let frame = response.raw_with_transaction_id(id.as_deref()).unwrap_or_else(|_| response.raw().to_vec());
-        // Whoever has a domain's auth code can move it.
-        Ok(Answer(if client.read_only { mask(&frame).into_bytes() } else { frame }, Some(response.code())))
+        Err(error) => return Err(LocalReply::from_error(&error, verb.is_change())),
+    };
+    // That session was the gateway's, and the client's goes on.
+    if response.code().ends_session() && !response.code().is_success() {
+        let (code, message) = (response.code(), response.message());
+        return Err(LocalReply::new(Code::FAILED, format!("the registry refused with {code}: {message}")));
     }
+    let frame = response.raw_with_transaction_id(id.as_deref()).unwrap_or_else(|_| response.raw().to_vec());
+    // Whoever has a domain's auth code can move it.
+    Ok(Answer(if client.read_only { mask(&frame).into_bytes() } else { frame }, Some(response.code())))
 }
 
 /// The `clTRID` of a frame that may be no proper command.

@@ -193,3 +193,21 @@ async fn the_greeting_tells_the_registrys_time() {
     let told = epp_core::chrono::DateTime::parse_from_rfc3339(&told).unwrap();
     assert_eq!((bench.test.now() - told.to_utc()).num_hours(), 0);
 }
+
+#[tokio::test]
+async fn pipelined_queries_run_at_once_and_a_change_keeps_its_place_among_them() {
+    let bench = Bench::new().await;
+    let gateway = bench.start("").await;
+    let mut client = gateway.log_in("test", "shop").await;
+    bench.test.inject("check", Fault::Stall(Duration::from_secs(1)));
+    for (id, body) in [check("a.test"), check("a.test"), create("a.test"), check("a.test")].iter().enumerate() {
+        client.send(command(body, &format!("id-{id}"))).await;
+    }
+    for (id, available) in [Some("1"), Some("1"), None, Some("0")].into_iter().enumerate() {
+        let reply = client.receive().await.unwrap();
+        assert_eq!((reply.code(), reply.text("clTRID")), (1000, Some(format!("id-{id}"))));
+        assert_eq!(reply.attr("name", "avail").as_deref(), available);
+    }
+    // Only a check that ran beside the stalled one could have needed a second connection.
+    assert_eq!(bench.received("login"), 2);
+}
