@@ -203,9 +203,10 @@ impl Draft {
 
 /// A `clTRID` that no other command, from this process or another, has.
 pub(crate) fn transaction_id() -> String {
-    static PROCESS: LazyLock<String> = LazyLock::new(|| format!("{:016x}", rand::random::<u64>()));
+    static PROCESS: LazyLock<String> = LazyLock::new(|| format!("{:016x}-", rand::random::<u64>()));
     static COUNT: AtomicU64 = AtomicU64::new(1);
     let mut id = String::with_capacity(32);
-    let _ = fmt::Write::write_fmt(&mut id, format_args!("{}-{}", *PROCESS, COUNT.fetch_add(1, Ordering::Relaxed)));
+    id.push_str(&PROCESS);
+    let _ = fmt::Write::write_fmt(&mut id, format_args!("{}", COUNT.fetch_add(1, Ordering::Relaxed)));
     id
 }

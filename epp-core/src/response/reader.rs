@@ -158,6 +158,9 @@ impl Reader {
     }
 
     fn reasons(&self, code: Code, result: Node<'_>, reading: &mut Reading) {
+        if result.elements().all(|part| part.name() == "msg") {
+            return;
+        }
         let values = result.children("value").map(|value| (Some(value), None));
         for (value, reason) in
             values.chain(result.children("extValue").map(|it| (it.child("value"), it.child("reason"))))

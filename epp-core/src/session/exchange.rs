@@ -71,8 +71,10 @@ impl Session {
                 let (hooks, sent) = (opener.hooks.clone(), request.clone());
                 let task = tokio::spawn(async move { (attempt(&hooks, sent, slot).await, held).0 });
                 task.await.unwrap_or_else(|error| judge(&request, Err(Failure::Unanswered(interrupted(error)))))
+            } else if opener.hooks.is_empty() {
+                judge(&request, dispatch(request.clone(), slot).await)
             } else {
-                attempt(&opener.hooks, request, slot).await
+                Box::pin(attempt(&opener.hooks, request, slot)).await
             };
             if !attempt.may_retry || retries >= config.retries {
                 return attempt.result;

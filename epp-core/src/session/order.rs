@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, VecDeque};
 use std::future::poll_fn;
-use std::hash::{BuildHasher, RandomState};
+use std::hash::{BuildHasher, BuildHasherDefault, Hasher, RandomState};
 use std::sync::{Arc, Mutex};
 use std::task::{Poll, Waker};
 
@@ -22,8 +22,22 @@ pub(super) struct Order {
 struct State {
     issued: u64,
     /// For each object, the unfinished commands that name it, oldest first, and whether each changes it.
-    lines: HashMap<u64, VecDeque<(u64, bool)>>,
+    lines: HashMap<u64, VecDeque<(u64, bool)>, BuildHasherDefault<Hashed>>,
     waiting: HashMap<u64, Waker>,
+}
+
+/// The hasher for a key that is a hash already.
+#[derive(Default)]
+struct Hashed(u64);
+
+impl Hasher for Hashed {
+    fn finish(&self) -> u64 {
+        self.0
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = bytes.iter().fold(self.0, |hash, &byte| hash.rotate_left(8) ^ u64::from(byte));
+    }
 }
 
 /// A command's place in line, which it keeps until this is dropped.

@@ -109,13 +109,26 @@ impl Pool {
 
     /// Waits for a place on a connection that has logged in with this set.
     pub(super) async fn acquire(self: &Arc<Self>, set: usize) -> Result<Slot> {
+        // The semaphore hands permits to those who wait, so this overtakes nobody.
+        let permit = self.places.clone().try_acquire_owned().ok();
+        let found = permit.as_ref().and_then(|_| self.claim(&mut lock(&self.state), set));
+        match (permit, found) {
+            (Some(_permit), Some((id, login, jobs))) => Ok(Slot { pool: self.clone(), id, login, jobs, _permit }),
+            (permit, _) => Box::pin(self.queue(set, permit)).await,
+        }
+    }
+
+    async fn queue(self: &Arc<Self>, set: usize, permit: Option<OwnedSemaphorePermit>) -> Result<Slot> {
         // Attempts that fail while this caller queues count as its own, or a long queue would wait for each in turn.
         let (started, failures_before) = (Instant::now(), lock(&self.state).failures_ever);
-        let permit = self.places.clone().acquire_owned().await.map_err(Error::config)?;
+        let permit = match permit {
+            Some(permit) => permit,
+            None => self.places.clone().acquire_owned().await.map_err(Error::config)?,
+        };
         let found = self.claim(&mut lock(&self.state), set);
         let (id, login, jobs) = match found {
             Some(found) => found,
-            None => Box::pin(self.wait_for_link(set, started, failures_before)).await?,
+            None => self.wait_for_link(set, started, failures_before).await?,
         };
         Ok(Slot { pool: self.clone(), id, login, jobs, _permit: permit })
     }

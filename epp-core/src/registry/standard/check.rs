@@ -6,34 +6,29 @@ use crate::{Availability, CheckData, Command, Feature, Registry, Result, contact
 
 /// [`Registry::check_domains`].
 pub async fn check_domains(registry: &(impl Registry + ?Sized), check: domain::Check) -> Result<Vec<Availability>> {
-    let groups =
-        batches(check.names.iter().map(|name| registry.check_group(name)), registry.capabilities().check_batch);
+    let group = |name| registry.check_group(name);
     let part = |names| domain::Check { names, extensions: check.extensions.clone() };
-    run(registry, &check, &check.names, groups, part).await
+    run(registry, &check, &check.names, group, part).await
 }
 
 /// [`Registry::check_hosts`].
 pub async fn check_hosts(registry: &(impl Registry + ?Sized), check: host::Check) -> Result<Vec<Availability>> {
     registry.capabilities().require(Feature::HostObjects)?;
-    let groups =
-        batches(check.names.iter().map(|name| registry.check_group(name)), registry.capabilities().check_batch);
+    let group = |name| registry.check_group(name);
     let part = |names| host::Check { names, extensions: check.extensions.clone() };
-    run(registry, &check, &check.names, groups, part).await
+    run(registry, &check, &check.names, group, part).await
 }
 
 /// [`Registry::check_contacts`].
 pub async fn check_contacts(registry: &(impl Registry + ?Sized), check: contact::Check) -> Result<Vec<Availability>> {
     registry.capabilities().require(Feature::Contacts)?;
-    let groups = batches(check.ids.iter().map(|_| ""), registry.capabilities().check_batch);
+    let group = |_| "";
     let part = |ids| contact::Check { ids, extensions: check.extensions.clone() };
-    run(registry, &check, &check.ids, groups, part).await
+    run(registry, &check, &check.ids, group, part).await
 }
 
 /// Splits positions into batches of at most `size`, each within one group.
-pub(crate) fn batches<'a>(groups: impl ExactSizeIterator<Item = &'a str>, size: usize) -> Vec<Vec<usize>> {
-    if groups.len() == 1 {
-        return vec![vec![0]];
-    }
+pub(crate) fn batches<'a>(groups: impl Iterator<Item = &'a str>, size: usize) -> Vec<Vec<usize>> {
     let mut batches: Vec<Vec<usize>> = Vec::new();
     let mut filling = HashMap::new();
     for (position, group) in groups.enumerate() {
@@ -48,17 +43,21 @@ pub(crate) fn batches<'a>(groups: impl ExactSizeIterator<Item = &'a str>, size: 
     batches
 }
 
-async fn run<C: Command<Data = CheckData>, N: AsRef<str> + Clone + Send + Sync>(
+async fn run<'a, C: Command<Data = CheckData>, N: AsRef<str> + Clone + Send + Sync>(
     registry: &(impl Registry + ?Sized),
     whole: &C,
-    names: &[N],
-    batches: Vec<Vec<usize>>,
+    names: &'a [N],
+    group: impl Fn(&'a N) -> &'a str,
     part: impl Fn(Vec<N>) -> C + Sync,
 ) -> Result<Vec<Availability>> {
     let session = registry.session();
-    if batches.len() == 1 {
+    let size = registry.capabilities().check_batch;
+    if names.len() <= size
+        && names.split_first().is_some_and(|(first, rest)| rest.iter().all(|it| group(it) == group(first)))
+    {
         return Availability::pair(names, session.send(whole).await?, session.account().shared_name()).collect();
     }
+    let batches = batches(names.iter().map(group), size);
     let ask = |positions: Vec<usize>| {
         let names: Vec<N> = positions.iter().map(|&position| names[position].clone()).collect();
         let check = part(names.clone());
@@ -71,8 +70,8 @@ async fn run<C: Command<Data = CheckData>, N: AsRef<str> + Clone + Send + Sync>(
                 .collect::<Result<Vec<_>>>()
         }
     };
-    let asking = stream::iter(batches).map(ask).buffer_unordered(session.concurrency()).try_concat();
-    let mut answers = Box::pin(asking).await?;
+    let mut answers =
+        Box::pin(stream::iter(batches).map(ask).buffer_unordered(session.concurrency()).try_concat()).await?;
     answers.sort_unstable_by_key(|(position, _)| *position);
     Ok(answers.into_iter().map(|(_, answer)| answer).collect())
 }
