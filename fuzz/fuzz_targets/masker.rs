@@ -10,7 +10,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut parts = bytes.splitn(3, |&byte| byte == 0xff).map(String::from_utf8_lossy);
     let [before, inside, after] = [(); 3].map(|()| parts.next().unwrap_or_default());
     // An end tag inside would end the password for any reader.
-    if !inside.replace('\0', "").contains("</") && !String::from_utf8_lossy(bytes).contains("c4n4ry") {
+    if !inside.replace('\0', "").contains("</") && !String::from_utf8_lossy(bytes).replace('\0', "").contains("c4n4ry")
+    {
         let masked = mask(format!("<epp>{before}<d:pw>{SECRET}{inside}{SECRET}</d:pw>{after}").as_bytes());
         assert!(!masked.contains(SECRET), "{masked}");
     }
