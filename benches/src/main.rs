@@ -15,7 +15,9 @@ use {epp_profile_generic as _, epp_profile_nominet as _};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
-const PARTS: [(&str, fn() -> Result); 5] = [
+type Part = (&'static str, fn() -> Result);
+
+const PARTS: [Part; 5] = [
     ("codec", codec::run),
     ("rate", rate::run),
     ("gateway", gateway::run),
