@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
+use crate::session::Account;
 use crate::xml::{Malformed, Node, Writer};
 use crate::{Decode, DomainName, Error, Reply, Response, Result, ns};
 
@@ -84,29 +85,36 @@ impl Availability {
         &self.response
     }
 
-    /// Pairs each name that was asked about with its answer. A name with no answer is an error, never "taken".
-    pub(crate) fn pair<N: AsRef<str>>(
-        names: &[N],
-        reply: Reply<CheckData>,
-        registry: &Arc<str>,
-    ) -> impl Iterator<Item = Result<Self>> {
+    /// Pairs each name that a check asked about with its answer, for a profile that has a check command of its own.
+    /// A name with no answer is an error, never "taken".
+    pub fn pair(names: &[impl AsRef<str>], reply: Reply<CheckData>, account: &Account) -> Result<Vec<Self>> {
         let (CheckData { mut results }, response) = reply.into_parts();
         let response = Arc::new(response);
-        let in_order =
-            results.len() == names.len() && results.iter().zip(names).all(|(it, name)| it.name == name.as_ref());
-        let mut ordered = if in_order { std::mem::take(&mut results) } else { Vec::new() }.into_iter();
-        names.iter().map(move |name| {
-            let name = name.as_ref();
-            let exact = || results.iter().find(|result| result.name == name);
-            let similar = || results.iter().find(|result| result.name.eq_ignore_ascii_case(name));
-            match ordered.next().or_else(|| exact().or_else(similar).cloned()) {
-                Some(result) => Ok(Self { result, registry: registry.clone(), response: response.clone() }),
-                None => {
-                    Err(Error::protocol(format!("the reply to a check has no answer for {name}"), response.clone()))
-                }
-            }
-        })
+        if results.len() != names.len() || results.iter().zip(names).any(|(it, name)| it.name != name.as_ref()) {
+            results = reorder(&results, &mut names.iter().map(AsRef::as_ref), &response)
+                .map_err(|error| error.of(account))?;
+        }
+        let mut answers = Vec::with_capacity(results.len());
+        for result in results {
+            answers.push(Self { result, registry: account.shared_name().clone(), response: response.clone() });
+        }
+        Ok(answers)
     }
+}
+
+#[cold]
+fn reorder(
+    results: &[CheckResult],
+    names: &mut dyn Iterator<Item = &str>,
+    response: &Arc<Response>,
+) -> Result<Vec<CheckResult>> {
+    let answer = |name| {
+        let exact = results.iter().find(|result| result.name == name);
+        let found = exact.or_else(|| results.iter().find(|result| result.name.eq_ignore_ascii_case(name)));
+        let missing = || Error::protocol(format!("the reply to a check has no answer for {name}"), response.clone());
+        found.cloned().ok_or_else(missing)
+    };
+    names.map(answer).collect()
 }
 
 impl std::ops::Deref for Availability {

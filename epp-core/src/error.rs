@@ -7,6 +7,7 @@ use chrono::{DateTime, Utc};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use crate::reconcile::Unresolved;
+use crate::session::Account;
 use crate::text::printable;
 use crate::xml::{XmlError, mask};
 use crate::{Code, Response};
@@ -30,6 +31,7 @@ pub struct Error {
 struct Details {
     response: Option<Arc<Response>>,
     frame: Option<String>,
+    registry: Option<Arc<str>>,
     stage: Option<Stage>,
     unresolved: Option<Unresolved>,
     retry_at: Option<DateTime<Utc>>,
@@ -106,6 +108,7 @@ impl Display for Stage {
 
 impl Error {
     /// An error of any kind. Control characters in the message are escaped, since it may quote a registry.
+    #[cold]
     pub fn new(kind: ErrorKind, message: impl Display) -> Self {
         Self { kind, message: printable(&message.to_string()), details: None }
     }
@@ -131,6 +134,7 @@ impl Error {
     }
 
     /// An [`ErrorKind::Protocol`] about a successful reply that lacks what was asked for.
+    #[cold]
     pub fn protocol(message: impl Display, response: impl Into<Arc<Response>>) -> Self {
         let response = response.into();
         let odd = response.unrecognized().first().map(|it| format!(": {} at {}", it.reason, it.path));
@@ -141,6 +145,7 @@ impl Error {
         })
     }
 
+    #[cold]
     pub(crate) fn refused(response: Response) -> Self {
         Self::new(ErrorKind::Refused, format!("the registry refused: {}", response.describe())).with_response(response)
     }
@@ -161,6 +166,7 @@ impl Error {
     }
 
     /// The same error, with `context` and a colon before its message.
+    #[cold]
     pub fn context(mut self, context: impl Display) -> Self {
         self.message = printable(&format!("{context}: {}", self.message));
         self
@@ -169,6 +175,11 @@ impl Error {
     /// What kind of failure this is.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// The configured name of the registry whose session failed. Input that is refused sooner has none.
+    pub fn registry(&self) -> Option<&str> {
+        self.details.as_ref()?.registry.as_deref()
     }
 
     /// The result code, when the registry gave one.
@@ -207,6 +218,11 @@ impl Error {
 
     pub(crate) fn transient(self, transient: bool) -> Self {
         self.with(|details| details.transient = transient)
+    }
+
+    #[cold]
+    pub(crate) fn of(self, account: &Account) -> Self {
+        self.with(|details| _ = details.registry.get_or_insert_with(|| account.shared_name().clone()))
     }
 
     pub(crate) fn at(self, stage: Stage) -> Self {

@@ -35,7 +35,7 @@ pub(crate) async fn send(
         // Clients' ids may clash, and the journal and the registry's support need one that does not.
         _ => return registry.session().send_raw(&command.with_fresh_transaction_id()).await,
     };
-    response.map(|response| ServerFrame::Response(response.into()))
+    response.map(ServerFrame::Response)
 }
 
 /// Like [`send`], and has the journal record the client's name and its own `clTRID`.

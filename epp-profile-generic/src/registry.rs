@@ -2,7 +2,7 @@ use std::sync::{Arc, OnceLock};
 
 use epp_core::session::{Hook, LoginSet};
 use epp_core::{
-    Capabilities, Greeting, Registry, RegistryConfig, Reply, Result, Session, async_trait, domain, standard,
+    Capabilities, Greeting, Registry, RegistryConfig, Reply, Request, Result, Session, async_trait, domain, standard,
 };
 
 use crate::config::Options;
@@ -27,6 +27,10 @@ impl Hook for Negotiation {
     fn greeting(&self, greeting: &Greeting) -> Result<()> {
         self.outcome.get_or_init(|| self.options.capabilities(Some(greeting)));
         Ok(())
+    }
+
+    fn watches(&self, _: &Request) -> bool {
+        false
     }
 }
 

@@ -67,10 +67,11 @@ impl Checks {
 
 #[async_trait]
 impl Hook for Checks {
+    fn watches(&self, request: &Request) -> bool {
+        is_domain(request, Verb::Check)
+    }
+
     async fn before(&self, request: &Request) -> Result<()> {
-        if !is_domain(request, Verb::Check) {
-            return Ok(());
-        }
         let (names, now, mut state) = (request.subjects().count() as u64, Utc::now(), self.state());
         state.in_flight.retain(|_, (_, since)| now - *since < IN_FLIGHT);
         let needed = names + state.in_flight.values().map(|(names, _)| names).sum::<u64>();
@@ -92,9 +93,6 @@ impl Hook for Checks {
     }
 
     async fn after(&self, request: &Request, outcome: Result<&Response, &Error>) -> Result<()> {
-        if !is_domain(request, Verb::Check) {
-            return Ok(());
-        }
         let mut state = self.state();
         state.in_flight.remove(request.id());
         if let Some(response) = outcome.ok().filter(|response| response.code().is_success()) {
@@ -143,10 +141,11 @@ impl Creates {
 
 #[async_trait]
 impl Hook for Creates {
+    fn watches(&self, request: &Request) -> bool {
+        is_domain(request, Verb::Create)
+    }
+
     async fn before(&self, request: &Request) -> Result<()> {
-        if !is_domain(request, Verb::Create) {
-            return Ok(());
-        }
         let usage = self.store.take(self.allowance(request.account()), request.id(), Utc::now()).await?;
         if !usage.is_spent() {
             return Ok(());
@@ -165,7 +164,7 @@ impl Hook for Creates {
             Ok(response) => response.code() == Code::OBJECT_EXISTS,
             Err(error) => error.kind() == ErrorKind::OutcomeUnknown,
         };
-        if is_domain(request, Verb::Create) && !counts {
+        if !counts {
             self.store.give_back(self.allowance(request.account()), request.id()).await?;
         }
         Ok(())

@@ -95,6 +95,10 @@ impl Hook for Rules {
         }
     }
 
+    fn watches(&self, _: &Request) -> bool {
+        false
+    }
+
     fn extend(&self, request: &Request, extensions: &mut Extensions) -> Result<()> {
         match self.platform {
             Platform::Legacy => check_dnssec(extensions),

@@ -110,6 +110,10 @@ impl Products {
 }
 
 impl Hook for Products {
+    fn watches(&self, _: &Request) -> bool {
+        false
+    }
+
     fn extend(&self, request: &Request, extensions: &mut Extensions) -> Result<()> {
         if !matches!(request.namespace(), ns::DOMAIN | ns::HOST) || extensions.get::<Namestore>().is_some() {
             return Ok(());

@@ -5,6 +5,7 @@ mod raw;
 mod request;
 
 use std::fmt;
+use std::sync::Arc;
 
 pub use extension::{Context, Extension, ExtensionType, Extensions};
 pub use raw::RawCommand;
@@ -35,8 +36,8 @@ pub trait Command: Send + Sync {
 
     /// Takes the data out of a successful reply.
     ///
-    /// `None` means that the reply lacks it, and becomes a protocol error. A change must always give `Some`, with
-    /// whatever is missing left empty, since it has been carried out and perhaps paid for.
+    /// `None` means that the reply lacks it, and becomes a protocol error. A change should always give `Some`, with
+    /// whatever is missing left empty, since it has been carried out; its `None` is reported as an unknown outcome.
     fn read(&self, response: &mut Response) -> Option<Self::Data>;
 }
 
@@ -114,7 +115,9 @@ impl fmt::Display for Verb {
 pub fn encode<C: Command + ?Sized>(command: &C, services: &[&str], transaction_id: &str) -> Result<String> {
     let draft = Draft::typed(command, &[])?;
     let announced = |uri: &str| services.contains(&uri);
-    draft.finish(&[command.extensions()], &announced, &[], transaction_id.to_owned()).map(Request::into_frame)
+    let mut id = Writer::new();
+    id.text(transaction_id);
+    Ok(Arc::unwrap_or_clone(draft.finish(&[command.extensions()], &announced, &[], id.finish()?)?).frame)
 }
 
 /// Gives a standard command, which has an `extensions` field, the method that adds one.

@@ -1,9 +1,11 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::request::Ending;
+use smallvec::smallvec;
+
+use super::request::{Ending, Names};
 use super::{Draft, Request, Verb};
-use crate::xml::{DEFAULT_MAX_DEPTH, DEPTH_CEILING, Document, Node, Options, to_utf8};
+use crate::xml::{DEFAULT_MAX_DEPTH, DEPTH_CEILING, Document, Node, Options, Services, to_utf8};
 use crate::{DomainName, Error, Result, TransferOp};
 
 /// Children of an object's element that say which object it is.
@@ -41,9 +43,12 @@ impl RawCommand {
         let body = only(root.elements()).filter(|body| root.name() == "epp" && body.namespace() == root.namespace());
         match body.map(|body| (body.name(), body)) {
             Some(("command", command)) => Self::command(command, text),
-            Some(("hello", _)) => Ok(Self { request: Request::new(Verb::Hello, vec![], vec![], text), id_place: None }),
+            Some(("hello", _)) => {
+                Ok(Self { request: Request::new(Verb::Hello, smallvec![], smallvec![], text), id_place: None })
+            }
             Some(("extension", body)) => {
-                let mut request = Request::new(Verb::Other, body.elements().map(namespace).collect(), vec![], text);
+                let mut request =
+                    Request::new(Verb::Other, body.elements().map(namespace).collect(), smallvec![], text);
                 request.own_id = body.descendants().find(|node| node.name() == "clTRID").and_then(Node::value);
                 Ok(Self { request, id_place: None })
             }
@@ -70,7 +75,7 @@ impl RawCommand {
         {
             return Err(Error::invalid(format!("<{}> cannot go inside <{}>", object.name(), action.name())));
         }
-        let mut services = vec![object.map(namespace).unwrap_or_default()];
+        let mut services: Services = smallvec![object.map(namespace).unwrap_or_default()];
         services.extend(command.children("extension").flat_map(Node::elements).map(namespace));
         let mut names = object.map(names).unwrap_or_default();
         names.extend(action.attr_as("msgID").map(|id| (id, true)));
@@ -125,7 +130,7 @@ impl RawCommand {
             }
             _ => Ending::Nothing,
         };
-        Draft { request, ending }
+        Draft { request: request.into(), ending }
     }
 }
 
@@ -155,7 +160,7 @@ fn verb(action: Node<'_>) -> Result<Verb> {
     })
 }
 
-fn names(object: Node<'_>) -> Vec<(String, bool)> {
+fn names(object: Node<'_>) -> Names {
     let text = |node: Node<'_>| match node.name() {
         "name" | "domainName" | "hostObj" | "hostName" => node.value::<DomainName>().map(|name| name.to_string()),
         _ => node.value(),
@@ -176,7 +181,7 @@ mod tests {
     }
 
     fn sent(command: &RawCommand) -> String {
-        command.to_draft(&[]).finish(&[], &|_| true, &[], "OURS".into()).unwrap().into_frame()
+        command.to_draft(&[]).finish(&[], &|_| true, &[], "OURS".into()).unwrap().frame.clone()
     }
 
     #[test]

@@ -4,21 +4,24 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, LazyLock};
 
 use chrono::{DateTime, Utc};
+use smallvec::SmallVec;
 
 use super::{Command, Context, Extensions, Verb};
 use crate::reconcile::Unresolved;
 use crate::session::Account;
-use crate::xml::{Writer, mask};
+use crate::xml::{Services, Writer, mask};
 use crate::{Error, Result, ns};
+
+pub(super) type Names = SmallVec<[(String, bool); 1]>;
 
 /// A command on its way to the registry, as a [`Hook`](crate::session::Hook) sees it.
 #[derive(Clone)]
 pub struct Request {
     pub(super) verb: Verb,
     /// The object's namespace, then those of the extensions.
-    pub(super) services: Vec<Cow<'static, str>>,
+    pub(super) services: Services,
     /// The objects named, and whether each is a subject or only referred to.
-    pub(super) names: Vec<(String, bool)>,
+    pub(super) names: Names,
     pub(super) frame: String,
     id: String,
     /// The `clTRID` that a raw frame came with.
@@ -26,12 +29,12 @@ pub struct Request {
     pub(crate) account: Option<Arc<Account>>,
     pub(crate) origin: Option<Arc<str>>,
     pub(crate) reference: Option<Arc<str>>,
-    /// The registry's clock when the command was sent.
+    /// The registry's clock when a change was sent.
     pub(crate) sent_at: DateTime<Utc>,
 }
 
 impl Request {
-    pub(super) fn new(verb: Verb, services: Vec<Cow<'static, str>>, names: Vec<(String, bool)>, frame: String) -> Self {
+    pub(super) fn new(verb: Verb, services: Services, names: Names, frame: String) -> Self {
         let (id, sent_at) = (String::new(), DateTime::UNIX_EPOCH);
         Self { verb, services, names, frame, id, own_id: None, account: None, origin: None, reference: None, sent_at }
     }
@@ -51,7 +54,8 @@ impl Request {
         self.names.iter().filter(|(_, is_subject)| *is_subject).map(|(name, _)| name.as_str())
     }
 
-    /// An id of this sending of the command, unique across processes.
+    /// An id of this sending of the command, unique across processes. It is still empty in
+    /// [`Hook::extend`](crate::session::Hook::extend).
     pub fn id(&self) -> &str {
         &self.id
     }
@@ -103,8 +107,20 @@ impl Request {
         &self.frame
     }
 
-    pub(super) fn into_frame(self) -> String {
-        self.frame
+    fn extend(
+        &mut self,
+        extensions: &[&Extensions],
+        announced: &dyn Fn(&str) -> bool,
+        aliases: &[(String, String)],
+    ) -> Result<()> {
+        let mut w = Writer::resume(std::mem::take(&mut self.frame), 2, aliases);
+        let context = Context { request: self, announced };
+        w.element("extension").children(|w| extensions.iter().try_for_each(|it| it.write(w, &context)))?;
+        // An extension may find that it has nothing to say, and the schema forbids an empty element.
+        w.out.truncate(w.out.strip_suffix("<extension></extension>").map_or(w.out.len(), str::len));
+        self.services.append(&mut w.services);
+        self.frame = w.finish()?;
+        Ok(())
     }
 }
 
@@ -117,7 +133,8 @@ impl fmt::Debug for Request {
 /// A command written as far as it can be before a connection, and so the announced services, are known.
 #[derive(Clone, Debug)]
 pub(crate) struct Draft {
-    pub(crate) request: Request,
+    /// Not yet shared.
+    pub(crate) request: Arc<Request>,
     pub(super) ending: Ending,
 }
 
@@ -141,9 +158,11 @@ impl Draft {
             _ => w.element(verb.element()).children(|w| command.write(w))?,
         }
         w.check()?;
-        let plain = |text: &str| quick_xml::escape::unescape(text).map_or_else(|_| text.to_owned(), Cow::into_owned);
-        let names = w.names.into_iter().map(|(range, is_subject)| (plain(&w.out[range]), is_subject)).collect();
-        let request = Request::new(verb, w.services, names, w.out);
+        let mut names = Names::new();
+        for (range, is_subject) in &w.names {
+            names.push((unescaped(&w.out[range.clone()]), *is_subject));
+        }
+        let request = Arc::new(Request::new(verb, w.services, names, w.out));
         command.extensions().check_fit(&request)?;
         Ok(Self { request, ending: Ending::Typed })
     }
@@ -152,7 +171,11 @@ impl Draft {
         let mut out = String::with_capacity(512);
         out.push_str(r#"<?xml version="1.0" encoding="UTF-8"?>"#);
         let mut w = Writer::resume(out, 2, aliases);
-        let _ = w.element("epp").xmlns(ns::EPP);
+        if aliases.is_empty() {
+            w.out.push_str(r#"<epp xmlns="urn:ietf:params:xml:ns:epp-1.0""#);
+        } else {
+            let _ = w.element("epp").xmlns(ns::EPP);
+        }
         w.out.push_str("><command>");
         w
     }
@@ -161,29 +184,25 @@ impl Draft {
         matches!(self.ending, Ending::Typed)
     }
 
-    /// Completes the frame, and refuses it if it uses a service that login did not announce.
+    /// Completes the frame with `id`, which must need no escaping. Refuses a service that login did not announce.
     pub(crate) fn finish(
         self,
         extensions: &[&Extensions],
         announced: &dyn Fn(&str) -> bool,
         aliases: &[(String, String)],
         id: String,
-    ) -> Result<Request> {
-        let Self { mut request, ending } = self;
+    ) -> Result<Arc<Request>> {
+        let Self { request: mut shared, ending } = self;
+        let request = Arc::make_mut(&mut shared);
         request.id = id;
         match ending {
             Ending::Typed => {
-                let mut w = Writer::resume(std::mem::take(&mut request.frame), 2, aliases);
                 if extensions.iter().any(|extensions| !extensions.is_empty()) {
-                    let context = Context { request: &request, announced };
-                    w.element("extension").children(|w| extensions.iter().try_for_each(|it| it.write(w, &context)))?;
-                    // An extension may find that it has nothing to say, and the schema forbids an empty element.
-                    w.out.truncate(w.out.strip_suffix("<extension></extension>").map_or(w.out.len(), str::len));
+                    request.extend(extensions, announced, aliases)?;
                 }
-                w.leaf("clTRID", &request.id);
-                w.out.push_str("</command></epp>");
-                request.services.append(&mut w.services);
-                request.frame = w.finish()?;
+                request.frame.push_str("<clTRID>");
+                request.frame.push_str(&request.id);
+                request.frame.push_str("</clTRID></command></epp>");
             }
             Ending::Id(offset, prefix) => {
                 request.frame.insert_str(offset, &format!("<{prefix}clTRID>{}</{prefix}clTRID>", request.id));
@@ -191,7 +210,7 @@ impl Draft {
             Ending::Nothing => {}
         }
         match request.services.iter().find(|uri| !uri.is_empty() && !announced(uri)) {
-            None => Ok(request),
+            None => Ok(shared),
             Some(uri) => Err(Error::unsupported(format!(
                 "{} needs {uri}, which login did not announce: either the registry does not offer it, or it must be \
                  added to `login_extra`",
@@ -201,12 +220,19 @@ impl Draft {
     }
 }
 
+fn unescaped(text: &str) -> String {
+    match text.bytes().any(|byte| byte == b'&') {
+        true => quick_xml::escape::unescape(text).map_or_else(|_| text.to_owned(), Cow::into_owned),
+        false => text.to_owned(),
+    }
+}
+
 /// A `clTRID` that no other command, from this process or another, has.
 pub(crate) fn transaction_id() -> String {
     static PROCESS: LazyLock<String> = LazyLock::new(|| format!("{:016x}-", rand::random::<u64>()));
     static COUNT: AtomicU64 = AtomicU64::new(1);
     let mut id = String::with_capacity(32);
     id.push_str(&PROCESS);
-    let _ = fmt::Write::write_fmt(&mut id, format_args!("{}", COUNT.fetch_add(1, Ordering::Relaxed)));
+    id.push_str(itoa::Buffer::new().format(COUNT.fetch_add(1, Ordering::Relaxed)));
     id
 }

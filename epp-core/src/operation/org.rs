@@ -66,7 +66,7 @@ fn roles(call: &Call<'_>, name: &str) -> Result<Vec<Role>> {
 async fn check(mut call: Call<'_>) -> Result<()> {
     let (ids, session) = (call.arg::<Vec<String>>("ids")?, call.registry().session());
     let reply = session.send(&org::Check::new(&ids)).await?;
-    crate::Availability::pair(&ids, reply, session.account().shared_name()).try_for_each(|answer| call.emit(answer?))
+    crate::Availability::pair(&ids, reply, session.account())?.into_iter().try_for_each(|answer| call.emit(answer))
 }
 
 async fn info(mut call: Call<'_>) -> Result<()> {

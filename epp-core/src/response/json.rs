@@ -27,7 +27,7 @@ impl Response {
     /// The extensions by name: all of each, or what each says about one name of a check.
     pub(crate) fn extensions_json(&self, about: Option<&str>) -> Map<String, Value> {
         let mut map = Map::new();
-        for part in &self.extensions {
+        for part in &self.0.extensions {
             let Some(value) = part.value.to_json(about) else { continue };
             match map.entry(part.name).or_insert_with(|| Value::Array(Vec::new())) {
                 Value::Array(list) if part.repeats => list.push(value),
@@ -38,21 +38,21 @@ impl Response {
     }
 
     fn line(&self, typed: Value) -> Line<'_> {
-        let rest = self.data.iter().filter_map(|part| part.value.to_json(None));
+        let rest = self.0.data.iter().filter_map(|part| part.value.to_json(None));
         let mut data: Vec<Value> = (!typed.is_null()).then_some(typed).into_iter().chain(rest).collect();
         Line {
-            code: self.code,
-            message: &self.message,
+            code: self.0.code,
+            message: self.message(),
             lang: self.lang(),
-            reasons: &self.reasons,
-            data_type: self.data_type,
+            reasons: &self.0.reasons,
+            data_type: self.0.data_type,
             data: if data.len() > 1 { Value::Array(data) } else { data.pop().unwrap_or_default() },
             extensions: self.extensions_json(None),
-            warnings: &self.warnings,
+            warnings: &self.0.warnings,
             queue: self.queue(),
             client_transaction_id: self.client_transaction_id(),
             server_transaction_id: self.server_transaction_id(),
-            unrecognized: &self.unrecognized,
+            unrecognized: &self.0.unrecognized,
         }
     }
 }

@@ -16,24 +16,32 @@ pub use greeting::{DataPolicy, Greeting, PolicyStatement};
 pub use reader::{Reader, ServerFrame};
 pub use reply::Reply;
 use serde::Serialize;
+use smallvec::SmallVec;
 
 use crate::xml::{self, Document, Node, Unrecognized, Writer};
 use crate::{Error, Result, Timestamp, ns};
 
+/// The text that RFC 5730 gives for 1000, which nearly every reply carries.
+const USUAL_MESSAGE: &str = "Command completed successfully";
+
 /// A registry's answer to a command.
 ///
 /// The result, the transaction ids and the queue are read apart from the payload, so an odd payload never hides them.
-pub struct Response {
+pub struct Response(Box<Parts>);
+
+/// Boxed, since a response is moved many times on its way to the caller.
+struct Parts {
     code: Code,
-    message: String,
+    /// `None` for [`USUAL_MESSAGE`].
+    message: Option<String>,
     lang: Option<String>,
     reasons: Vec<Reason>,
     queue: Option<Queue>,
     client_id: Option<String>,
     server_id: Option<String>,
     data_type: Option<&'static str>,
-    data: Vec<Part>,
-    extensions: Vec<Part>,
+    data: SmallVec<[Part; 1]>,
+    extensions: SmallVec<[Part; 1]>,
     warnings: Vec<Warning>,
     unrecognized: Vec<Unrecognized>,
     document: Document,
@@ -100,54 +108,54 @@ impl fmt::Display for Warning {
 impl Response {
     /// The result code.
     pub fn code(&self) -> Code {
-        self.code
+        self.0.code
     }
 
     /// Whether the command was accepted but is not yet complete (1001). The outcome comes by poll.
     pub fn is_pending(&self) -> bool {
-        self.code == Code::PENDING
+        self.0.code == Code::PENDING
     }
 
     /// The text that goes with the code.
     pub fn message(&self) -> &str {
-        &self.message
+        self.0.message.as_deref().unwrap_or(USUAL_MESSAGE)
     }
 
     /// The language of the message.
     pub fn lang(&self) -> Option<&str> {
-        self.lang.as_deref()
+        self.0.lang.as_deref()
     }
 
     /// The details of the result.
     pub fn reasons(&self) -> &[Reason] {
-        &self.reasons
+        &self.0.reasons
     }
 
     /// The poll queue, when the registry mentions it.
     pub fn queue(&self) -> Option<&Queue> {
-        self.queue.as_ref()
+        self.0.queue.as_ref()
     }
 
     /// Our id for the command (`clTRID`).
     pub fn client_transaction_id(&self) -> Option<&str> {
-        self.client_id.as_deref()
+        self.0.client_id.as_deref()
     }
 
     /// The registry's id for the command (`svTRID`), which its support will ask for.
     pub fn server_transaction_id(&self) -> Option<&str> {
-        self.server_id.as_deref()
+        self.0.server_id.as_deref()
     }
 
     /// The data of this type, in a poll message or the answer to a raw frame. A typed command moves its data to
     /// [`Reply::data`].
     pub fn payload<T: Decode>(&self) -> Option<&T> {
-        self.data.iter().find_map(Part::get)
+        self.0.data.iter().find_map(Part::get)
     }
 
     /// Moves out the first data of this type, for [`Command::read`](crate::Command::read).
     pub fn take<T: Decode>(&mut self) -> Option<T> {
-        let index = self.data.iter().position(|part| part.get::<T>().is_some())?;
-        self.data.remove(index).into_inner()
+        let index = self.0.data.iter().position(|part| part.get::<T>().is_some())?;
+        self.0.data.remove(index).into_inner()
     }
 
     /// The extension of this type.
@@ -157,38 +165,38 @@ impl Response {
 
     /// Every extension of this type.
     pub fn extensions<T: Decode>(&self) -> impl Iterator<Item = &T> {
-        self.extensions.iter().filter_map(Part::get)
+        self.0.extensions.iter().filter_map(Part::get)
     }
 
     /// What the caller should know, although the command succeeded.
     pub fn warnings(&self) -> &[Warning] {
-        &self.warnings
+        &self.0.warnings
     }
 
     /// Adds a warning.
     pub fn warn(&mut self, warning: Warning) {
-        self.warnings.push(warning);
+        self.0.warnings.push(warning);
     }
 
     /// What was not understood; empty when everything was.
     pub fn unrecognized(&self) -> &[Unrecognized] {
-        &self.unrecognized
+        &self.0.unrecognized
     }
 
     /// The frame as it arrived, secrets included.
     pub fn raw(&self) -> &[u8] {
-        self.document.as_bytes()
+        self.0.document.as_bytes()
     }
 
     /// The frame's root element, for reading what no decoder does.
     pub fn xml(&self) -> Node<'_> {
-        self.document.root()
+        self.0.document.root()
     }
 
     /// The frame as text, with secrets masked.
     pub fn masked_xml(&self) -> String {
         let mut text = xml::mask(self.raw());
-        xml::scrub(&mut text, &self.secrets);
+        xml::scrub(&mut text, &self.0.secrets);
         text
     }
 
@@ -201,12 +209,12 @@ impl Response {
         let place = if old.is_some() { anchor.extent() } else { anchor.extent().start..anchor.extent().start };
         let mut w = Writer::new();
         w.leaves(format!("{}:clTRID", ids.map_or("", Node::prefix)).trim_start_matches(':'), id);
-        Ok(self.document.spliced(place, &w.finish()?).into_bytes())
+        Ok(self.0.document.spliced(place, &w.finish()?).into_bytes())
     }
 
     /// The response if it is a success, and otherwise an [`ErrorKind::Refused`](crate::ErrorKind::Refused).
     pub fn into_result(self) -> Result<Self> {
-        if self.code.is_success() { Ok(self) } else { Err(Error::refused(self)) }
+        if self.0.code.is_success() { Ok(self) } else { Err(Error::refused(self)) }
     }
 
     /// Warns if the reply is about another object than the command was.
@@ -219,20 +227,26 @@ impl Response {
         }
     }
 
+    /// Whether it has any free text, in which a secret could be quoted. Most replies to queries have none.
+    pub(crate) fn has_own_words(&self) -> bool {
+        let Parts { message, warnings, reasons, unrecognized, .. } = &*self.0;
+        !(message.is_none() && warnings.is_empty() && reasons.is_empty() && unrecognized.is_empty())
+    }
+
     /// Masks the secrets of the command wherever the registry has quoted them back.
     pub(crate) fn scrub(&mut self, secrets: Vec<String>) {
-        let reasons = self.reasons.iter_mut().flat_map(|reason| reason.text.iter_mut().chain(&mut reason.value));
-        let unrecognized = self.unrecognized.iter_mut().map(|part| &mut part.xml);
-        let warnings = self.warnings.iter_mut().map(|warning| &mut warning.message);
-        for text in reasons.chain(unrecognized).chain(warnings).chain([&mut self.message]) {
+        let reasons = self.0.reasons.iter_mut().flat_map(|reason| reason.text.iter_mut().chain(&mut reason.value));
+        let unrecognized = self.0.unrecognized.iter_mut().map(|part| &mut part.xml);
+        let warnings = self.0.warnings.iter_mut().map(|warning| &mut warning.message);
+        for text in reasons.chain(unrecognized).chain(warnings).chain(&mut self.0.message) {
             xml::scrub(text, &secrets);
         }
-        self.secrets = secrets;
+        self.0.secrets = secrets;
     }
 
     pub(crate) fn describe(&self) -> String {
-        let mut text = format!("{} {}", self.code, self.message).trim_end().to_owned();
-        for (index, reason) in self.reasons.iter().enumerate() {
+        let mut text = format!("{} {}", self.0.code, self.message()).trim_end().to_owned();
+        for (index, reason) in self.0.reasons.iter().enumerate() {
             text.push_str(if index == 0 { ": " } else { "; " });
             let value = reason.value.as_deref().map(reader::summarize_value).filter(|value| !value.is_empty());
             text.push_str(&match (&reason.text, value) {
@@ -247,7 +261,7 @@ impl Response {
     pub(crate) fn describe_ids(&self) -> String {
         let labelled = |label, id: &Option<String>| id.as_ref().map(|id| format!("{label} {id}"));
         let ids: Vec<_> =
-            labelled("clTRID", &self.client_id).into_iter().chain(labelled("svTRID", &self.server_id)).collect();
+            labelled("clTRID", &self.0.client_id).into_iter().chain(labelled("svTRID", &self.0.server_id)).collect();
         if ids.is_empty() { String::new() } else { format!(" [{}]", ids.join(", ")) }
     }
 }
@@ -256,11 +270,11 @@ impl fmt::Debug for Response {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Response")
             .field("result", &self.describe())
-            .field("queue", &self.queue)
-            .field("data", &self.data)
-            .field("extensions", &self.extensions)
-            .field("warnings", &self.warnings)
-            .field("unrecognized", &self.unrecognized)
+            .field("queue", &self.0.queue)
+            .field("data", &self.0.data)
+            .field("extensions", &self.0.extensions)
+            .field("warnings", &self.0.warnings)
+            .field("unrecognized", &self.0.unrecognized)
             .finish()
     }
 }

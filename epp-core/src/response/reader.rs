@@ -1,6 +1,7 @@
 use serde::{Serialize, Serializer};
+use smallvec::SmallVec;
 
-use super::{Code, Decoder, Greeting, Part, Queue, Reason, Response};
+use super::{Code, Decoder, Greeting, Part, Parts, Queue, Reason, Response, USUAL_MESSAGE};
 use crate::xml::{Document, Malformed, Node, Options, mask};
 use crate::{Error, ErrorKind, Profile, Result, check, contact, domain, ext, host, ns, pending, transfer};
 
@@ -24,7 +25,7 @@ pub enum ServerFrame {
     /// A greeting.
     Greeting(Box<Greeting>),
     /// A response, successful or not.
-    Response(Box<Response>),
+    Response(Response),
 }
 
 impl ServerFrame {
@@ -39,7 +40,7 @@ impl ServerFrame {
     /// The response, if it is one.
     pub fn into_response(self) -> Option<Response> {
         match self {
-            Self::Response(response) => Some(*response),
+            Self::Response(response) => Some(response),
             Self::Greeting(_) => None,
         }
     }
@@ -129,16 +130,22 @@ impl Reader {
         let code = |result: Node<'_>| result.attr_as("code").and_then(Code::new);
         let mut results = node.children("result").filter_map(|result| Some((code(result)?, result)));
         let (code, first) = results.next()?;
-        let (message, lang) = localized(first.child("msg"));
+        let (message, lang) = match first.child("msg") {
+            Some(it) if it.is_leaf() && it.text() == USUAL_MESSAGE => (None, it.attr_as("lang")),
+            other => {
+                let (message, lang) = localized(other);
+                (Some(message.unwrap_or_default()), lang)
+            }
+        };
         let mut reading = Reading {
             code,
-            message: message.unwrap_or_default(),
+            message,
             lang,
             reasons: Vec::new(),
             queue: find(node, "msgQ").map(queue),
             ids: [None, None],
-            data: Vec::new(),
-            extensions: Vec::new(),
+            data: SmallVec::new(),
+            extensions: SmallVec::new(),
         };
         if let Some(ids) = find(node, "trID") {
             // An id that was cut short must not pass for another command's.
@@ -148,7 +155,9 @@ impl Reader {
         for container in node.children("resData").chain(node.children("extension")) {
             container.elements().for_each(|part| self.part(part, &mut reading));
         }
-        self.reasons(code, first, &mut reading);
+        if !first.elements().all(|part| part.name() == "msg") {
+            self.reasons(code, first, &mut reading);
+        }
         for (code, result) in results {
             let (text, lang) = localized(result.child("msg"));
             reading.reasons.push(Reason { code, text, lang, value: None });
@@ -157,10 +166,8 @@ impl Reader {
         Some(reading)
     }
 
+    #[cold]
     fn reasons(&self, code: Code, result: Node<'_>, reading: &mut Reading) {
-        if result.elements().all(|part| part.name() == "msg") {
-            return;
-        }
         let values = result.children("value").map(|value| (Some(value), None));
         for (value, reason) in
             values.chain(result.children("extValue").map(|it| (it.child("value"), it.child("reason"))))
@@ -207,20 +214,24 @@ impl Reader {
 /// A response but for its document, which is borrowed while it is read.
 struct Reading {
     code: Code,
-    message: String,
+    message: Option<String>,
     lang: Option<String>,
     reasons: Vec<Reason>,
     queue: Option<Queue>,
     ids: [Option<String>; 2],
-    data: Vec<Part>,
-    extensions: Vec<Part>,
+    data: SmallVec<[Part; 1]>,
+    extensions: SmallVec<[Part; 1]>,
 }
 
 impl Reading {
-    fn finish(self, document: Document) -> Box<Response> {
+    fn finish(self, document: Document) -> Response {
         let Self { code, message, lang, reasons, queue, ids: [client_id, server_id], data, extensions } = self;
-        Box::new(Response {
-            warnings: data.iter().chain(&extensions).flat_map(|part| part.value.warnings()).collect(),
+        let mut warnings = Vec::new();
+        for part in data.iter().chain(&extensions) {
+            warnings.append(&mut part.value.warnings());
+        }
+        Response(Box::new(Parts {
+            warnings,
             unrecognized: document.unrecognized(),
             data_type: data.first().map(|part| part.name),
             secrets: Vec::new(),
@@ -234,7 +245,7 @@ impl Reading {
             data,
             extensions,
             document,
-        })
+        }))
     }
 }
 

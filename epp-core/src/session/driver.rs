@@ -14,6 +14,7 @@ use tokio::sync::{mpsc, oneshot};
 use tokio::time::{Instant, Sleep, sleep_until};
 
 use super::Permit;
+use super::bell::Bell;
 use super::login::{Logout, Opened, Opener};
 use super::pool::{Membership, Slot};
 use super::rate::Limiter;
@@ -25,17 +26,19 @@ const LOGOUT_TIMEOUT: Duration = Duration::from_secs(3);
 /// A command for the task to send.
 pub(super) struct Job {
     pub(super) request: Arc<Request>,
-    pub(super) reply: oneshot::Sender<Result<ServerFrame, Failure>>,
+    pub(super) reply: oneshot::Sender<Outcome>,
     pub(super) slot: Slot,
 }
 
 impl Job {
-    fn finish(self, result: Result<ServerFrame, Failure>) {
+    fn finish(self, result: Outcome) {
         // First, so that the caller's next command finds this place free and opens no other connection.
         drop(self.slot);
         let _ = self.reply.send(result);
     }
 }
+
+pub(super) type Outcome = Result<ServerFrame, Failure>;
 
 /// Why a job got no answer.
 pub(super) enum Failure {
@@ -44,7 +47,7 @@ pub(super) enum Failure {
     /// It was written, and no reply to it could be read.
     Unanswered(Error),
     /// It was refused because the server had forgotten the login.
-    LoggedOut(Box<Response>),
+    LoggedOut(Response),
 }
 
 enum Sent {
@@ -63,7 +66,7 @@ struct Driver {
     /// What has been sent and not answered, oldest first.
     in_flight: VecDeque<Sent>,
     /// Jobs that were answered with 2002, held until the probe is.
-    doubted: Vec<(Job, Box<Response>)>,
+    doubted: Vec<(Job, Response)>,
     is_probing: bool,
     is_flushing: bool,
     has_more_jobs: bool,
@@ -81,8 +84,8 @@ struct Settings {
     keep_alive: Option<Duration>,
     limiter: Option<Arc<Limiter>>,
     hello: String,
-    probe: Option<Request>,
-    logout: Option<Request>,
+    probe: Option<Arc<Request>>,
+    logout: Option<Arc<Request>>,
 }
 
 pub(super) fn run(
@@ -118,32 +121,47 @@ pub(super) fn run(
         settings,
     };
     async move {
-        let cause = poll_fn(|cx| driver.step(cx).break_value().map_or(Poll::Pending, Poll::Ready)).await;
-        driver.end(cause).await;
+        let (socket, alarm) = (Bell::new().await, Bell::new().await);
+        let cause =
+            poll_fn(|cx| driver.step(cx, &socket, &alarm).break_value().map_or(Poll::Pending, Poll::Ready)).await;
+        Box::pin(driver.end(cause)).await;
     }
 }
 
 impl Driver {
     /// Does all that can be done now. `Break` ends the connection, with the reason.
-    fn step(&mut self, cx: &mut Context<'_>) -> ControlFlow<Error> {
+    fn step(&mut self, cx: &mut Context<'_>, socket: &Bell, alarm: &Bell) -> ControlFlow<Error> {
         loop {
             // Reading comes first, so that nothing is written to a peer that is known to have gone.
-            while let Poll::Ready(frame) = self.connection.frames.poll_next_unpin(cx) {
-                let frame = self.check(frame.unwrap_or_else(|| Err(io::ErrorKind::UnexpectedEof.into())))?;
-                self.receive(frame)?;
+            if socket.take_rung() {
+                self.read(&mut socket.context())?;
             }
             self.watch_permits(cx);
             self.take_jobs(cx)?;
             if self.is_flushing
-                && let Poll::Ready(result) = Sink::<&[u8]>::poll_flush(Pin::new(&mut self.connection.frames), cx)
+                && let Poll::Ready(result) =
+                    Sink::<&[u8]>::poll_flush(Pin::new(&mut self.connection.frames), &mut socket.context())
             {
                 self.check(result)?;
                 self.is_flushing = false;
             }
-            if self.poll_timer(cx)?.is_pending() {
+            if self.poll_timer(alarm)?.is_pending() {
                 return Continue(());
             }
         }
+    }
+
+    fn read(&mut self, cx: &mut Context<'_>) -> ControlFlow<Error> {
+        let mut has_received = false;
+        while let Poll::Ready(frame) = self.connection.frames.poll_next_unpin(cx) {
+            let frame = self.check(frame.unwrap_or_else(|| Err(io::ErrorKind::UnexpectedEof.into())))?;
+            self.receive(frame)?;
+            has_received = true;
+        }
+        if has_received {
+            self.since = Instant::now();
+        }
+        Continue(())
     }
 
     fn check<T>(&self, result: io::Result<T>) -> ControlFlow<Error, T> {
@@ -201,7 +219,6 @@ impl Driver {
 
     fn receive(&mut self, frame: Vec<u8>) -> ControlFlow<Error> {
         self.connection.log.record(Direction::Received, &frame);
-        self.since = Instant::now();
         // A frame with no result code cannot be told to be the reply, so the next could not be trusted either.
         let frame = self.connection.reader.read(frame).map_or_else(Break, Continue)?;
         let expected = match self.in_flight.front() {
@@ -251,7 +268,8 @@ impl Driver {
     }
 
     /// 2002 is what a server says when it has forgotten the login, and also when a command is out of place.
-    fn doubt(&mut self, job: Job, response: Box<Response>) -> ControlFlow<Error> {
+    #[cold]
+    fn doubt(&mut self, job: Job, response: Response) -> ControlFlow<Error> {
         self.doubted.push((job, response));
         if std::mem::replace(&mut self.is_probing, true) {
             return Continue(());
@@ -263,7 +281,7 @@ impl Driver {
     }
 
     /// `Ready` if something was due, so that there may be more to do.
-    fn poll_timer(&mut self, cx: &mut Context<'_>) -> ControlFlow<Error, Poll<()>> {
+    fn poll_timer(&mut self, alarm: &Bell) -> ControlFlow<Error, Poll<()>> {
         let wait = match self.in_flight.front() {
             Some(Sent::Logout) => Some(self.settings.timeout.min(LOGOUT_TIMEOUT)),
             Some(_) => Some(self.settings.timeout),
@@ -272,12 +290,22 @@ impl Driver {
         let due = wait.map(|wait| self.since + wait);
         let Some(next) = due.into_iter().chain(self.expiry).min() else { return Continue(Poll::Pending) };
         // A timer that is early is left to fire, which saves setting it for every command.
+        if !alarm.take_rung() && next >= self.timer.deadline() {
+            return Continue(Poll::Pending);
+        }
+        self.run_timer(alarm, next)
+    }
+
+    #[cold]
+    fn run_timer(&mut self, alarm: &Bell, next: Instant) -> ControlFlow<Error, Poll<()>> {
         if next < self.timer.deadline() {
             self.timer.as_mut().reset(next);
         }
-        if self.timer.as_mut().poll(cx).is_pending() {
+        if self.timer.as_mut().poll(&mut alarm.context()).is_pending() {
             return Continue(Poll::Pending);
         }
+        // A timer that has fired wakes nobody until it is polled again.
+        alarm.ring();
         let now = Instant::now();
         if self.expiry.take_if(|expiry| *expiry <= now).is_some() {
             self.membership.retire();

@@ -4,14 +4,18 @@ use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use tokio::sync::oneshot;
+use smallvec::SmallVec;
 
-use super::driver::{Failure, Job};
+use super::driver::{Failure, Outcome};
+use super::order::Ticket;
 use super::pool::{OnDrop, Slot, backoff};
 use super::{Hook, Session, hook};
 use crate::command::{Draft, transaction_id};
 use crate::xml::{Node, secrets};
-use crate::{Code, Error, ErrorKind, Extensions, Request, Response, Result, ServerFrame, Stage, Verb, Warning, ns};
+use crate::{
+    Code, Error, ErrorKind, Extensions, RegistryConfig, Request, Response, Result, ServerFrame, Stage, Verb, Warning,
+    ns,
+};
 
 /// The result of one sending, and whether another would be safe and might do better.
 struct Attempt {
@@ -20,14 +24,15 @@ struct Attempt {
 }
 
 impl Session {
+    /// Gives the reply, and the sending that it answers.
     pub(super) async fn exchange(
         &self,
         draft: impl Fn() -> Result<Draft>,
         extensions: &Extensions,
-    ) -> Result<ServerFrame> {
+    ) -> Result<(ServerFrame, Arc<Request>)> {
         let (shared, opener) = (&self.0, self.opener());
         let config = &opener.dialer.config;
-        let mut next = draft()?;
+        let mut next = self.label(draft()?);
         let mut extensions = Cow::Borrowed(extensions);
         for hook in opener.hooks.iter().filter(|_| next.is_typed()) {
             hook.extend(&next.request, extensions.to_mut())?;
@@ -36,62 +41,81 @@ impl Session {
         let ahead = shared.admitted.fetch_add(1, Ordering::Relaxed);
         let _admitted = OnDrop(|| _ = shared.admitted.fetch_sub(1, Ordering::Relaxed));
         if ahead >= self.concurrency() + config.queue {
-            let message = format!(
-                "{} commands are waiting for {} already: send fewer at once, or raise `queue`",
-                config.queue, config.name
-            );
-            return Err(Error::new(ErrorKind::Busy, message));
+            return Err(busy(config));
         }
-        let ticket = Arc::new(shared.order.enter(&next.request));
+        let ticket = shared.order.enter(&next.request);
         ticket.turn().await;
 
         let set = opener.set_for(next.request.namespace());
-        let mut retries = 0;
+        let (mut ticket, mut retries) = (Some(ticket), 0);
         loop {
             let slot = shared.pool.acquire(set).await?;
-            let login = slot.login();
-            let mut request =
-                next.finish(&[&extensions], &|uri| login.announced(uri), self.aliases(), transaction_id())?;
-            if request.frame().len() > config.max_frame {
-                return Err(Error::invalid(format!(
-                    "the command is larger than `max_frame`, {} bytes",
-                    config.max_frame
-                )));
-            }
+            let mut request = self.finish(next, &extensions, &slot)?;
             if let Some(limiter) = &opener.limiter {
                 Box::pin(limiter.wait()).await;
             }
-            (request.account, request.origin) = (Some(opener.account.clone()), hook::origin());
-            request.reference = hook::reference();
-            request.sent_at = login.registry_time();
-            let request = Arc::new(request);
             let attempt = if request.verb().is_change() {
-                // A task of its own sees the change through, hooks included, even if the caller is dropped.
-                let held = (ticket.clone(), shared.changes.clone().read_owned().await);
-                let (hooks, sent) = (opener.hooks.clone(), request.clone());
-                let task = tokio::spawn(async move { (attempt(&hooks, sent, slot).await, held).0 });
-                task.await.unwrap_or_else(|error| judge(&request, Err(Failure::Unanswered(interrupted(error)))))
-            } else if opener.hooks.is_empty() {
-                judge(&request, dispatch(request.clone(), slot).await)
+                Arc::make_mut(&mut request).sent_at = slot.login().registry_time();
+                Box::pin(self.see_through(&request, slot, &mut ticket)).await
+            } else if opener.hooks.iter().any(|hook| hook.watches(&request)) {
+                Box::pin(attempt(&opener.hooks, request.clone(), slot)).await
             } else {
-                Box::pin(attempt(&opener.hooks, request, slot)).await
+                judge(&request, dispatch(request.clone(), slot).await)
             };
             if !attempt.may_retry || retries >= config.retries {
-                return attempt.result;
+                return Ok((attempt.result?, request));
             }
             if retries > 0 {
                 Box::pin(tokio::time::sleep(backoff(retries))).await;
             }
             retries += 1;
-            next = draft()?;
+            next = self.label(draft()?);
         }
+    }
+
+    fn label(&self, mut draft: Draft) -> Draft {
+        let request = Arc::make_mut(&mut draft.request);
+        request.account = Some(self.opener().account.clone());
+        (request.origin, request.reference) = (hook::origin(), hook::reference());
+        draft
+    }
+
+    fn finish(&self, draft: Draft, extensions: &Extensions, slot: &Slot) -> Result<Arc<Request>> {
+        let request =
+            draft.finish(&[extensions], &|uri| slot.login().announced(uri), self.aliases(), transaction_id())?;
+        let limit = self.opener().dialer.config.max_frame;
+        if request.frame().len() > limit {
+            return Err(Error::invalid(format_args!("the command is larger than `max_frame`, {limit} bytes")));
+        }
+        Ok(request)
+    }
+
+    /// A task of its own sees a change through, hooks included, even if the caller is dropped. It borrows the ticket.
+    async fn see_through(&self, request: &Arc<Request>, slot: Slot, ticket: &mut Option<Ticket>) -> Attempt {
+        let unfinished = self.0.changes.clone().read_owned().await;
+        let (hooks, sent, borrowed) = (self.opener().hooks.clone(), request.clone(), ticket.take());
+        let task = tokio::spawn(async move {
+            let _unfinished = unfinished;
+            (attempt(&hooks, sent, slot).await, borrowed)
+        });
+        let stopped = |error| (judge(request, Err(Failure::Unanswered(interrupted(error)))), None);
+        let attempt;
+        (attempt, *ticket) = task.await.unwrap_or_else(stopped);
+        attempt
     }
 }
 
+#[cold]
+fn busy(RegistryConfig { queue, name, .. }: &RegistryConfig) -> Error {
+    let message = format!("{queue} commands are waiting for {name} already: send fewer at once, or raise `queue`");
+    Error::new(ErrorKind::Busy, message)
+}
+
 async fn attempt(hooks: &[Arc<dyn Hook>], request: Arc<Request>, slot: Slot) -> Attempt {
-    let hooks = if request.verb() == Verb::Hello { &[] } else { hooks };
+    let hooks: SmallVec<[_; 4]> =
+        hooks.iter().filter(|hook| request.verb() != Verb::Hello && hook.watches(&request)).collect();
     let (mut passed, mut held_back) = (0, None);
-    for hook in hooks {
+    for hook in &hooks {
         match hook.before(&request).await {
             Ok(()) => passed += 1,
             Err(error) => {
@@ -106,7 +130,7 @@ async fn attempt(hooks: &[Arc<dyn Hook>], request: Arc<Request>, slot: Slot) -> 
     };
     for hook in hooks[..passed].iter().rev() {
         let outcome = match &attempt.result {
-            Ok(ServerFrame::Response(response)) => Ok(&**response),
+            Ok(ServerFrame::Response(response)) => Ok(response),
             Ok(ServerFrame::Greeting(_)) => break,
             Err(error) => Err(error),
         };
@@ -120,14 +144,14 @@ async fn attempt(hooks: &[Arc<dyn Hook>], request: Arc<Request>, slot: Slot) -> 
     attempt
 }
 
-async fn dispatch(request: Arc<Request>, slot: Slot) -> Result<ServerFrame, Failure> {
-    let (reply, replied) = oneshot::channel();
-    if slot.jobs.clone().send(Job { request, reply, slot }).is_err() {
-        return Err(Failure::NotSent(Error::connect(Stage::Command, "the connection closed")));
+async fn dispatch(request: Arc<Request>, slot: Slot) -> Outcome {
+    match slot.send(request) {
+        Some(replied) => replied.await.unwrap_or_else(|error| Err(Failure::Unanswered(interrupted(error)))),
+        None => Err(Failure::NotSent(Error::connect(Stage::Command, "the connection closed"))),
     }
-    replied.await.unwrap_or_else(|error| Err(Failure::Unanswered(interrupted(error))))
 }
 
+#[cold]
 fn interrupted(why: impl std::fmt::Display) -> Error {
     Error::connect(Stage::Command, format!("its task was stopped ({why})"))
 }
@@ -138,13 +162,19 @@ fn is_lost_upstream(response: &Response) -> bool {
     !response.code().is_success() && response.xml().descendants().any(is_mark)
 }
 
-/// Whether a reply has any free text, in which a secret could be quoted. Most replies to queries have none.
-fn has_own_words(response: &Response) -> bool {
-    response.message() != "Command completed successfully"
-        || !(response.warnings().is_empty() && response.reasons().is_empty() && response.unrecognized().is_empty())
+fn judge(request: &Request, result: Outcome) -> Attempt {
+    match result {
+        Ok(ServerFrame::Response(it))
+            if it.code().is_success() && !request.verb().is_change() && !it.has_own_words() =>
+        {
+            Attempt { result: Ok(ServerFrame::Response(it)), may_retry: false }
+        }
+        result => judge_closely(request, result),
+    }
 }
 
-fn judge(request: &Request, result: Result<ServerFrame, Failure>) -> Attempt {
+#[inline(never)]
+fn judge_closely(request: &Request, result: Outcome) -> Attempt {
     let is_change = request.verb().is_change();
     let secrets = || secrets(request.frame().as_bytes());
     let result = match result {
@@ -177,9 +207,7 @@ fn judge(request: &Request, result: Result<ServerFrame, Failure>) -> Attempt {
             (Err(error.scrubbed(&secrets()).context(context)), true)
         }
     };
-    if let Ok(ServerFrame::Response(response)) = &mut result
-        && (is_change || has_own_words(response))
-    {
+    if let Ok(ServerFrame::Response(response)) = &mut result {
         response.scrub(secrets());
     }
     Attempt { result, may_retry }

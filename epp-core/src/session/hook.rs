@@ -31,6 +31,13 @@ pub trait Hook: Send + Sync {
         Ok(())
     }
 
+    /// Whether [`before`](Self::before) and [`after`](Self::after) are to run for this command; by default they are.
+    /// A query that no hook watches takes a shorter way.
+    fn watches(&self, request: &Request) -> bool {
+        let _ = request;
+        true
+    }
+
     /// Runs just before a command is sent. After an error it is not sent, and the caller gets that error.
     async fn before(&self, request: &Request) -> Result<()> {
         let _ = request;

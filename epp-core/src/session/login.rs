@@ -219,7 +219,7 @@ impl Opener {
     }
 
     /// The frame of one of the session's own commands.
-    pub(super) fn finish(&self, command: &impl Command) -> Result<Request> {
+    pub(super) fn finish(&self, command: &impl Command) -> Result<Arc<Request>> {
         Draft::typed(command, self.aliases())?.finish(
             &[command.extensions()],
             &|_| true,

@@ -4,6 +4,7 @@
 //! connection, passes the rate limit and the hooks, and goes to the task that owns that connection's socket.
 
 mod account;
+mod bell;
 mod builder;
 mod credentials;
 mod diagnose;
@@ -30,8 +31,8 @@ use tokio::sync::RwLock;
 use crate::command::Draft;
 use crate::transport::Connection;
 use crate::{
-    Command, Error, ErrorKind, Extensions, Greeting, Profile, RawCommand, RegistryConfig, Reply, Result, Secret,
-    ServerFrame, Verb,
+    Command, Error, ErrorKind, Extensions, Greeting, Profile, RawCommand, RegistryConfig, Reply, Request, Response,
+    Result, Secret, ServerFrame, Verb,
 };
 
 /// The connections of one account, shared by any number of tasks. Clones share them too.
@@ -59,13 +60,8 @@ impl Session {
 
     /// Sends a command as it is, with none of the defaults or checks that a [`Registry`](crate::Registry) method adds.
     pub async fn send<C: Command + ?Sized>(&self, command: &C) -> Result<Reply<C::Data>> {
-        let frame = self.exchange(|| Draft::typed(command, self.aliases()), command.extensions()).await?;
-        let unexpected = || Error::new(ErrorKind::Protocol, "the server answered a command with a greeting");
-        let mut response = frame.into_response().ok_or_else(unexpected)?.into_result()?;
-        match command.read(&mut response) {
-            Some(data) => Ok(Reply::new(data, response)),
-            None => Err(Error::protocol("the reply lacks the data that was asked for", response)),
-        }
+        let exchanged = self.exchange(|| Draft::typed(command, self.aliases()), command.extensions()).await;
+        exchanged.and_then(|(frame, request)| read(command, &request, frame)).map_err(|error| error.of(self.account()))
     }
 
     /// Sends a frame that someone else wrote. A reply with a failure code is not an error here.
@@ -75,7 +71,8 @@ impl Session {
                 "a session logs in and out by itself: use `login`, `change_password` or `close`",
             ));
         }
-        self.exchange(|| Ok(command.to_draft(self.aliases())), Extensions::none()).await
+        let exchanged = self.exchange(|| Ok(command.to_draft(self.aliases())), Extensions::none()).await;
+        exchanged.map(|(frame, _)| frame).map_err(|error| error.of(self.account()))
     }
 
     /// Sends `hello`. This proves only the socket: see [`ping`](Self::ping).
@@ -95,7 +92,7 @@ impl Session {
 
     /// Connects and logs in now, unless that has been done, and gives what was agreed.
     pub async fn login(&self) -> Result<Arc<Login>> {
-        Ok(self.0.pool.acquire(0).await?.login().clone())
+        Ok(self.0.pool.acquire(0).await.map_err(|error| error.of(self.account()))?.login().clone())
     }
 
     /// Connects without logging in, outside the pool.
@@ -142,7 +139,7 @@ impl Session {
     /// Waits for the commands in flight, and logs out of every connection. A later command connects again.
     ///
     /// Returns the reply to the last logout, if there was one.
-    pub async fn close(&self) -> Option<crate::Response> {
+    pub async fn close(&self) -> Option<Response> {
         let farewell = self.0.pool.close().await;
         drop(self.0.changes.write().await);
         farewell
@@ -195,6 +192,25 @@ impl std::fmt::Debug for Session {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_tuple("Session").field(self.account()).finish()
     }
+}
+
+fn read<C: Command + ?Sized>(command: &C, request: &Request, frame: ServerFrame) -> Result<Reply<C::Data>> {
+    let unexpected = || Error::new(ErrorKind::Protocol, "the server answered a command with a greeting");
+    let mut response = frame.into_response().ok_or_else(unexpected)?.into_result()?;
+    match command.read(&mut response) {
+        Some(data) => Ok(Reply::new(data, response)),
+        None => Err(lacks_data(request, response)),
+    }
+}
+
+#[cold]
+fn lacks_data(request: &Request, response: Response) -> Error {
+    if !request.verb().is_change() {
+        return Error::protocol("the reply lacks the data that was asked for", response);
+    }
+    // Any other kind would promise that the change was not made.
+    let cause = format!("its reply, {}, lacks the data that was expected", response.describe());
+    Error::outcome_unknown(request.to_unresolved(), cause).with_response(response)
 }
 
 fn into_greeting(frame: ServerFrame) -> Result<Greeting> {

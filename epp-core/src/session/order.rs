@@ -3,11 +3,13 @@
 //! A change waits for every earlier command that names its subject, and any command waits for earlier changes to the
 //! objects that it names. All else may overtake, on another connection or down a pipeline.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::HashMap;
 use std::future::poll_fn;
 use std::hash::{BuildHasher, BuildHasherDefault, Hasher, RandomState};
 use std::sync::{Arc, Mutex};
 use std::task::{Poll, Waker};
+
+use smallvec::SmallVec;
 
 use super::lock;
 use crate::{Request, Verb, ns};
@@ -21,10 +23,12 @@ pub(super) struct Order {
 #[derive(Default)]
 struct State {
     issued: u64,
-    /// For each object, the unfinished commands that name it, oldest first, and whether each changes it.
-    lines: HashMap<u64, VecDeque<(u64, bool)>, BuildHasherDefault<Hashed>>,
+    lines: HashMap<u64, Line, BuildHasherDefault<Hashed>>,
     waiting: HashMap<u64, Waker>,
 }
+
+/// The unfinished commands that name one object, oldest first, and whether each changes it.
+type Line = SmallVec<[(u64, bool); 1]>;
 
 /// The hasher for a key that is a hash already.
 #[derive(Default)]
@@ -38,20 +42,24 @@ impl Hasher for Hashed {
     fn write(&mut self, bytes: &[u8]) {
         self.0 = bytes.iter().fold(self.0, |hash, &byte| hash.rotate_left(8) ^ u64::from(byte));
     }
+
+    fn write_u64(&mut self, hash: u64) {
+        self.0 = hash;
+    }
 }
 
 /// A command's place in line, which it keeps until this is dropped.
 pub(super) struct Ticket {
     order: Arc<Order>,
     number: u64,
-    keys: Vec<(u64, bool)>,
+    keys: SmallVec<[(u64, bool); 1]>,
     is_first: bool,
 }
 
 impl Order {
     pub(super) fn enter(self: &Arc<Self>, request: &Request) -> Ticket {
         let is_change = request.verb().is_change();
-        let mut keys = Vec::new();
+        let mut keys = SmallVec::<[_; 1]>::new();
         for (name, is_subject) in request.names() {
             keys.push((self.key(name), is_change && *is_subject));
             if is_change && request.namespace() == ns::HOST {
@@ -62,15 +70,17 @@ impl Order {
         if matches!(request.verb(), Verb::Poll | Verb::Ack) {
             keys.push((self.key(""), is_change));
         }
-        keys.sort_unstable_by_key(|&(key, changes)| (key, !changes));
-        keys.dedup_by_key(|(key, _)| *key);
+        if keys.len() > 1 {
+            keys.sort_unstable_by_key(|&(key, changes)| (key, !changes));
+            keys.dedup_by_key(|(key, _)| *key);
+        }
         let mut state = lock(&self.state);
         state.issued += 1;
         let (number, mut is_first) = (state.issued, true);
         for &(key, changes) in &keys {
             let line = state.lines.entry(key).or_default();
             is_first &= line.iter().all(|&(_, other)| !changes && !other);
-            line.push_back((number, changes));
+            line.push((number, changes));
         }
         Ticket { order: self.clone(), number, keys, is_first }
     }
@@ -85,8 +95,8 @@ impl Order {
 }
 
 /// The commands at the head of a line that may go: one change, or all the queries before the first.
-fn head(line: &VecDeque<(u64, bool)>) -> impl Iterator<Item = u64> {
-    let is_change_first = line.front().is_some_and(|&(_, changes)| changes);
+fn head(line: &Line) -> impl Iterator<Item = u64> {
+    let is_change_first = line.first().is_some_and(|&(_, changes)| changes);
     let may_go = move |&(index, &(_, changes)): &(usize, &(u64, bool))| index == 0 || !(is_change_first || changes);
     line.iter().enumerate().take_while(may_go).map(|(_, &(number, _))| number)
 }

@@ -6,14 +6,14 @@ use std::pin::pin;
 use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
-use tokio::sync::{Notify, OwnedSemaphorePermit, Semaphore, mpsc};
+use tokio::sync::{Notify, OwnedSemaphorePermit, Semaphore, mpsc, oneshot};
 use tokio::time::{Instant, timeout_at};
 
-use super::driver::{self, Job};
+use super::driver::{self, Job, Outcome};
 use super::login::Opener;
 use super::{Login, lock};
 use crate::transport::Trace;
-use crate::{Error, Response, Result};
+use crate::{Error, Request, Response, Result};
 
 const FIRST_BACKOFF: Duration = Duration::from_millis(100);
 const LONGEST_BACKOFF: Duration = Duration::from_secs(10);
@@ -63,32 +63,42 @@ struct Failure {
 struct Link {
     id: u64,
     set: usize,
-    login: Arc<Login>,
     /// Gone once the connection is retired. Its task logs out when the last slot's copy has gone too.
-    jobs: Option<mpsc::UnboundedSender<Job>>,
+    inlet: Option<Arc<Inlet>>,
     load: usize,
     is_used: bool,
+}
+
+/// The way to one connection's task.
+struct Inlet {
+    id: u64,
+    login: Arc<Login>,
+    jobs: mpsc::UnboundedSender<Job>,
 }
 
 /// A place for one command on one connection. It travels with the command, and is freed by the reply.
 pub(super) struct Slot {
     pool: Arc<Pool>,
-    id: u64,
-    login: Arc<Login>,
-    pub(super) jobs: mpsc::UnboundedSender<Job>,
+    inlet: Arc<Inlet>,
     _permit: OwnedSemaphorePermit,
 }
 
 impl Slot {
     pub(super) fn login(&self) -> &Arc<Login> {
-        &self.login
+        &self.inlet.login
+    }
+
+    /// Hands a command to the connection's task. `None` if that has ended.
+    pub(super) fn send(self, request: Arc<Request>) -> Option<oneshot::Receiver<Outcome>> {
+        let ((reply, replied), inlet) = (oneshot::channel(), self.inlet.clone());
+        inlet.jobs.send(Job { request, reply, slot: self }).is_ok().then_some(replied)
     }
 }
 
 impl Drop for Slot {
     fn drop(&mut self) {
         let mut state = lock(&self.pool.state);
-        state.links.iter_mut().filter(|link| link.id == self.id).for_each(|link| link.load -= 1);
+        state.links.iter_mut().filter(|link| link.id == self.inlet.id).for_each(|link| link.load -= 1);
         if state.waiting.iter().any(|&callers| callers > 0) {
             drop(state);
             self.pool.changed.notify_waiters();
@@ -113,7 +123,7 @@ impl Pool {
         let permit = self.places.clone().try_acquire_owned().ok();
         let found = permit.as_ref().and_then(|_| self.claim(&mut lock(&self.state), set));
         match (permit, found) {
-            (Some(_permit), Some((id, login, jobs))) => Ok(Slot { pool: self.clone(), id, login, jobs, _permit }),
+            (Some(_permit), Some(inlet)) => Ok(Slot { pool: self.clone(), inlet, _permit }),
             (permit, _) => Box::pin(self.queue(set, permit)).await,
         }
     }
@@ -126,28 +136,22 @@ impl Pool {
             None => self.places.clone().acquire_owned().await.map_err(Error::config)?,
         };
         let found = self.claim(&mut lock(&self.state), set);
-        let (id, login, jobs) = match found {
+        let inlet = match found {
             Some(found) => found,
             None => self.wait_for_link(set, started, failures_before).await?,
         };
-        Ok(Slot { pool: self.clone(), id, login, jobs, _permit: permit })
+        Ok(Slot { pool: self.clone(), inlet, _permit: permit })
     }
 
-    fn claim(&self, state: &mut State, set: usize) -> Option<(u64, Arc<Login>, mpsc::UnboundedSender<Job>)> {
+    fn claim(&self, state: &mut State, set: usize) -> Option<Arc<Inlet>> {
         let depth = self.opener.dialer.config.pipeline;
-        let has_room = |link: &&mut Link| link.set == set && link.jobs.is_some() && link.load < depth;
+        let has_room = |link: &&mut Link| link.set == set && link.inlet.is_some() && link.load < depth;
         let link = state.links.iter_mut().filter(has_room).min_by_key(|link| link.load)?;
-        let jobs = link.jobs.clone()?;
         (link.load, link.is_used) = (link.load + 1, true);
-        Some((link.id, link.login.clone(), jobs))
+        link.inlet.clone()
     }
 
-    async fn wait_for_link(
-        self: &Arc<Self>,
-        set: usize,
-        started: Instant,
-        failures_before: u64,
-    ) -> Result<(u64, Arc<Login>, mpsc::UnboundedSender<Job>)> {
+    async fn wait_for_link(self: &Arc<Self>, set: usize, started: Instant, failures_before: u64) -> Result<Arc<Inlet>> {
         lock(&self.state).waiting[set] += 1;
         let _waiting = OnDrop(|| self.update(|state| state.waiting[set] -= 1));
         let config = &self.opener.dialer.config;
@@ -161,7 +165,7 @@ impl Pool {
                     return Ok(found);
                 }
                 // With a connection of its own set alive, a caller will get its turn whatever happens to others.
-                let has_link = state.links.iter().any(|link| link.set == set && link.jobs.is_some());
+                let has_link = state.links.iter().any(|link| link.set == set && link.inlet.is_some());
                 if has_link {
                     failures_before = state.failures_ever;
                 } else if let Some(failure) = state.failure.as_ref().filter(|failure| failure.set == set) {
@@ -192,14 +196,14 @@ impl Pool {
             state.next_id += 1;
             return state.opening.zip(Some(set));
         }
-        if state.links.iter().all(|link| link.jobs.is_some()) {
+        if state.links.iter().all(|link| link.inlet.is_some()) {
             let State { links, waiting, promised, .. } = state;
             let can_go = |link: &&mut Link| {
                 let is_wanted = waiting[link.set] > 0;
                 link.set != set && if has_link { link.load == 0 && !is_wanted } else { link.is_used || !is_wanted }
             };
             if let Some(link) = links.iter_mut().filter(can_go).min_by_key(|link| link.load) {
-                (link.jobs, *promised) = (None, Some(set));
+                (link.inlet, *promised) = (None, Some(set));
             }
         }
         None
@@ -208,7 +212,7 @@ impl Pool {
     /// Has every connection, and one being opened, finish its commands and log out. Returns the first id to be spared.
     pub(super) fn retire_all(&self) -> u64 {
         self.update(|state| {
-            state.links.iter_mut().for_each(|link| link.jobs = None);
+            state.links.iter_mut().for_each(|link| link.inlet = None);
             state.retired_below = state.next_id;
             state.next_id
         })
@@ -285,15 +289,9 @@ impl Opening {
             Ok(opened) => {
                 opened.login.response().warnings().iter().for_each(|warning| tracing::warn!(registry, "{warning}"));
                 let (sender, jobs) = mpsc::unbounded_channel();
-                let sender = (*id >= state.retired_below).then_some(sender);
-                state.links.push(Link {
-                    id: *id,
-                    set,
-                    login: opened.login.clone(),
-                    jobs: sender,
-                    load: 0,
-                    is_used: false,
-                });
+                let inlet = Arc::new(Inlet { id: *id, login: opened.login.clone(), jobs: sender });
+                let inlet = (*id >= state.retired_below).then_some(inlet);
+                state.links.push(Link { id: *id, set, inlet, load: 0, is_used: false });
                 state.failure = None;
                 drop(state);
                 tokio::spawn(driver::run(
@@ -336,7 +334,7 @@ impl Membership {
     pub(super) fn retire(&self) {
         if let Some(pool) = self.pool.upgrade() {
             pool.update(|state| {
-                state.links.iter_mut().filter(|link| link.id == self.id).for_each(|link| link.jobs = None)
+                state.links.iter_mut().filter(|link| link.id == self.id).for_each(|link| link.inlet = None)
             });
         }
     }

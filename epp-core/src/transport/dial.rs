@@ -5,6 +5,7 @@ use std::net::SocketAddr;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use futures_util::StreamExt;
+use tokio::io::BufReader;
 use tokio::time::timeout;
 use tokio_util::codec::Framed;
 
@@ -86,6 +87,10 @@ impl Dialer {
         let (tls, limit) = (tls?, self.config.timeout);
         let mut stream = self.stream(trace).await?;
         if let Some(tls) = tls {
+            if self.config.pipeline > 1 {
+                // rustls asks for 4 KiB at a time, which is several system calls for one burst of replies.
+                stream = Box::new(BufReader::with_capacity(1 << 15, stream));
+            }
             let shaken = timeout(limit, tls.handshake(stream, trace))
                 .await
                 .unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into()));
@@ -173,7 +178,7 @@ impl Dialer {
             ServerFrame::Greeting(greeting) => Ok(*greeting),
             ServerFrame::Response(response) => {
                 let message = format!("{context}: it said {}. {}", response.describe(), trace.access_list_advice());
-                Err(Error::connect(Stage::Greeting, message).with_response(*response))
+                Err(Error::connect(Stage::Greeting, message).with_response(response))
             }
         }
     }

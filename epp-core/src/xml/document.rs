@@ -78,6 +78,16 @@ impl Document {
         self.tree.str(&self.source, span)
     }
 
+    /// Whether a name is this one. Names are short, and most differ in length.
+    #[inline(always)]
+    pub(super) fn is(&self, span: Span, name: &str) -> bool {
+        span.len() == name.len()
+            && match self.source.as_bytes().get(span.range()) {
+                Some(bytes) => same(bytes, name.as_bytes()),
+                None => self.str(span) == name,
+            }
+    }
+
     pub(super) fn note_rejection(&self, index: usize, why: String) {
         self.rejections.lock().unwrap_or_else(PoisonError::into_inner).push((index, why));
     }
@@ -146,6 +156,22 @@ impl Span {
     }
 }
 
+/// `a == b`, without the cost of a call for the lengths that names have.
+#[inline(always)]
+pub(super) fn same(a: &[u8], b: &[u8]) -> bool {
+    #[inline(always)]
+    fn ends<const N: usize>(a: &[u8], b: &[u8]) -> bool {
+        (a[..N] == b[..N]) & (a[a.len() - N..] == b[a.len() - N..])
+    }
+    a.len() == b.len()
+        && match a.len() {
+            2..4 => ends::<2>(a, b),
+            4..8 => ends::<4>(a, b),
+            8..=16 => ends::<8>(a, b),
+            _ => a == b,
+        }
+}
+
 /// The longest source that leaves room in a [`Span`] for its decoded strings.
 pub(super) const MAX_SOURCE: usize = 1 << 30;
 
@@ -161,6 +187,8 @@ impl Marks {
     pub(super) const REJECTED: u8 = 8;
     /// Its structure is broken, so its content cannot be trusted to be complete.
     pub(super) const DAMAGED: u8 = 16;
+    /// There is more than white space directly inside.
+    pub(super) const HAS_TEXT: u8 = 32;
 
     #[inline]
     pub(super) fn set(&self, mark: u8) {
@@ -235,7 +263,8 @@ pub(super) struct Builder<'s> {
 impl<'s> Builder<'s> {
     pub(super) fn new(source: &'s str) -> Self {
         let expected = (source.len() / 40).min(256);
-        let tree = Tree { elements: Vec::with_capacity(expected), ..Tree::default() };
+        let tree =
+            Tree { elements: Vec::with_capacity(expected), attributes: Vec::with_capacity(3), ..Tree::default() };
         Self { source, tree, open: Vec::with_capacity(8), closed: None }
     }
 
@@ -258,7 +287,7 @@ impl<'s> Builder<'s> {
     }
 
     /// Opens an element, which owns the attributes from index `first_attribute` on.
-    #[inline]
+    #[inline(always)]
     pub(super) fn start(&mut self, name: Name, first_attribute: usize, offset: usize) {
         let attributes = Span::new(first_attribute, self.tree.attributes.len() - first_attribute);
         self.open.push(self.tree.elements.len());
@@ -276,19 +305,33 @@ impl<'s> Builder<'s> {
         }
     }
 
+    #[inline(never)]
     pub(super) fn text(&mut self, text: &str) {
         let Some(&mut before) = self.place_for_text() else { return };
+        if !text.trim_ascii_start().is_empty() {
+            self.note_text();
+        }
         let span = if before.len == 0 { self.keep(text) } else { self.append(before, text) };
         self.place_for_text().into_iter().for_each(|place| *place = span);
     }
 
     /// The same, for text that stands in the source as it is.
     #[inline]
-    pub(super) fn source_text(&mut self, span: Span) {
+    pub(super) fn source_text(&mut self, span: Span, is_blank: bool) {
+        if !is_blank {
+            self.note_text();
+        }
         match self.place_for_text() {
             Some(place) if place.len == 0 => *place = span,
             Some(_) => self.text(self.source.get(span.range()).unwrap_or_default()),
             None => {}
+        }
+    }
+
+    #[inline]
+    fn note_text(&self) {
+        if let Some(element) = self.open.last().and_then(|&index| self.tree.elements.get(index)) {
+            element.marks.set(Marks::HAS_TEXT);
         }
     }
 

@@ -26,6 +26,7 @@ pub use node::{Malformed, Node};
 pub use text::to_utf8;
 pub use unread::Unrecognized;
 pub use value::Value;
+pub(crate) use writer::Services;
 pub use writer::{Element, Fragment, Writer};
 
 /// How deeply elements may nest unless `max_depth` says otherwise.

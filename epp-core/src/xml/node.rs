@@ -74,7 +74,7 @@ impl<'a> Node<'a> {
         let own = self.data();
         let inside = &self.document.tree.elements[..own.end as usize];
         while let Some(data) = inside.get(index) {
-            if data.name.local.len() == name.len() && self.document.str(data.name.local) == name {
+            if self.document.is(data.name.local, name) {
                 let child = Node::new(self.document, index);
                 if data.name.namespace == own.name.namespace || child.namespace() == self.namespace() {
                     return Some(child.seen());
@@ -195,7 +195,15 @@ impl<'a> Node<'a> {
 
     /// Decodes a repeated child.
     pub fn each<T>(self, name: &str, mut read: impl FnMut(Self) -> Result<T, Malformed>) -> Vec<T> {
-        self.children(name).filter_map(|child| child.decode(&mut read)).collect()
+        let mut values = Vec::new();
+        for child in self.children(name) {
+            if let Some(value) = child.decode(&mut read) {
+                // Most lists have one entry, and room for four would be a larger and slower allocation.
+                values.reserve_exact(usize::from(values.is_empty()));
+                values.push(value);
+            }
+        }
+        values
     }
 
     /// Counts the element and all that it contains as recognized.
@@ -205,6 +213,7 @@ impl<'a> Node<'a> {
     }
 
     /// Reports the element as unrecognized, whatever has been read from it.
+    #[cold]
     pub fn reject(self, why: Malformed) {
         self.data().marks.set(Marks::REJECTED);
         self.document.note_rejection(self.index, why.0);
@@ -241,7 +250,7 @@ impl<'a> Node<'a> {
 
     #[inline]
     fn is_named(self, name: &str) -> bool {
-        self.data().name.local.len() == name.len() && self.name() == name
+        self.document.is(self.data().name.local, name)
     }
 
     #[inline]
@@ -256,7 +265,7 @@ impl<'a> Node<'a> {
 
     #[inline]
     fn attribute(self, name: &str) -> Option<&'a AttributeData> {
-        let matches = |it: &&AttributeData| it.name.prefix.len() == 0 && self.document.str(it.name.local) == name;
+        let matches = |it: &&AttributeData| it.name.prefix.len() == 0 && self.document.is(it.name.local, name);
         let attribute = self.seen().attributes().iter().find(matches)?;
         attribute.marks.set(Marks::SEEN);
         Some(attribute)
@@ -276,6 +285,7 @@ pub struct Malformed(String);
 
 impl Malformed {
     /// The reason is shown to users, so it should not quote a secret.
+    #[cold]
     pub fn new(reason: impl Into<String>) -> Self {
         Self(reason.into())
     }

@@ -36,9 +36,11 @@ impl Document {
         };
         let all_read = (0..self.tree.elements.len()).all(is_clean)
             && self.tree.attributes.iter().all(|it| it.marks.has(Marks::SEEN) && !it.marks.has(Marks::REJECTED));
-        if all_read && self.defect().is_none() {
-            return Vec::new();
-        }
+        if all_read && self.defect().is_none() { Vec::new() } else { self.list_unrecognized() }
+    }
+
+    #[cold]
+    fn list_unrecognized(&self) -> Vec<Unrecognized> {
         let rejections = self.rejections.lock().unwrap_or_else(PoisonError::into_inner);
         let reasons = rejections.iter().map(|(index, why)| (*index, why.as_str())).collect();
         let mut walk = Walk { reasons, path: Vec::new(), found: Vec::new() };
@@ -106,12 +108,12 @@ impl<'a> Node<'a> {
 
     /// Whether there is more than white space directly inside.
     pub(crate) fn has_text(self) -> bool {
-        self.runs_of_text().any(|run| !run.trim_ascii_start().is_empty())
+        self.data().marks.has(Marks::HAS_TEXT)
     }
 
     #[inline]
     fn has_unread_text(self) -> bool {
         let marks = &self.data().marks;
-        !(marks.has(Marks::WHOLE) || (marks.has(Marks::TEXT_READ) && self.is_leaf())) && self.has_text()
+        self.has_text() && !(marks.has(Marks::WHOLE) || (marks.has(Marks::TEXT_READ) && self.is_leaf()))
     }
 }

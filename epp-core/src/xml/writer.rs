@@ -6,11 +6,15 @@ use std::ops::Range;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
 
 use super::{DEFAULT_MAX_DEPTH, Document, XmlError, mask, to_utf8};
 
 /// How many elements enclose a command's object or one of its extensions: `epp`, `command` and one more.
 const OBJECT_DEPTH: usize = 3;
+
+/// Namespace URIs.
+pub(crate) type Services = SmallVec<[Cow<'static, str>; 2]>;
 
 /// Writes XML, escaping all text and attribute values.
 ///
@@ -35,9 +39,9 @@ pub struct Writer<'a> {
     pub(crate) depth: usize,
     pub(crate) aliases: &'a [(String, String)],
     /// The namespaces of the object and the extensions, which login must have announced.
-    pub(crate) services: Vec<Cow<'static, str>>,
+    pub(crate) services: Services,
     /// Where the names of objects stand in `out`, and whether each is a subject of the command.
-    pub(crate) names: Vec<(Range<usize>, bool)>,
+    pub(crate) names: SmallVec<[(Range<usize>, bool); 2]>,
     error: Option<XmlError>,
 }
 
@@ -97,9 +101,13 @@ impl<'a> Writer<'a> {
         let start = self.out.len();
         // Writing to a `String` cannot fail.
         let _ = write!(self.out, "{value}");
-        if !needs_care(&self.out[start..]) {
-            return;
+        if needs_care(&self.out[start..]) {
+            self.escape_from(start, name, in_attribute);
         }
+    }
+
+    #[cold]
+    fn escape_from(&mut self, start: usize, name: &str, in_attribute: bool) {
         let plain = self.out.split_off(start);
         if let Some(bad) = plain.chars().find(|&c| !is_xml_char(c)) {
             let message = format!("{name} holds the character U+{:04X}, which XML cannot carry: remove it", bad as u32);
@@ -280,7 +288,15 @@ impl fmt::Debug for Fragment {
 /// Whether the text may need escaping or refusing. U+FFFE and U+FFFF start with the byte 0xEF.
 #[inline]
 fn needs_care(text: &str) -> bool {
-    text.bytes().fold(false, |any, b| any | (b < b' ') | matches!(b, b'&' | b'<' | b'>' | b'"' | 0xef))
+    const NEEDS_CARE: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0);
+        while byte < 256 {
+            table[byte] = matches!(byte as u8, ..b' ' | b'&' | b'<' | b'>' | b'"' | 0xef);
+            byte += 1;
+        }
+        table
+    };
+    text.bytes().any(|byte| NEEDS_CARE[usize::from(byte)])
 }
 
 fn is_xml_char(c: char) -> bool {
@@ -289,9 +305,11 @@ fn is_xml_char(c: char) -> bool {
 
 #[inline]
 pub(super) fn escape(out: &mut String, text: &str, in_attribute: bool) {
-    if !needs_care(text) {
-        return out.push_str(text);
-    }
+    if needs_care(text) { escape_each(out, text, in_attribute) } else { out.push_str(text) }
+}
+
+#[cold]
+fn escape_each(out: &mut String, text: &str, in_attribute: bool) {
     for c in text.chars() {
         match c {
             '&' => out.push_str("&amp;"),

@@ -112,7 +112,7 @@ impl Job {
         let (shared, client, registry) = (&*self.shared, &*self.client, &*share.registry);
         let response = match share.operation.name() {
             "send" => match relay::send(shared, client, registry, self.frame()?.0).await? {
-                ServerFrame::Response(response) => *response,
+                ServerFrame::Response(response) => response,
                 greeting => {
                     lines.push(json!(greeting));
                     return Ok(());

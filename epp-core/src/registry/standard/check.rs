@@ -2,7 +2,7 @@ use std::collections::HashMap;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 
-use crate::{Availability, CheckData, Command, Feature, Registry, Result, contact, domain, host};
+use crate::{Availability, CheckData, Command, Feature, Registry, Result, Session, contact, domain, host};
 
 /// [`Registry::check_domains`].
 pub async fn check_domains(registry: &(impl Registry + ?Sized), check: domain::Check) -> Result<Vec<Availability>> {
@@ -55,23 +55,26 @@ async fn run<'a, C: Command<Data = CheckData>, N: AsRef<str> + Clone + Send + Sy
     if names.len() <= size
         && names.split_first().is_some_and(|(first, rest)| rest.iter().all(|it| group(it) == group(first)))
     {
-        return Availability::pair(names, session.send(whole).await?, session.account().shared_name()).collect();
+        return Availability::pair(names, session.send(whole).await?, session.account());
     }
-    let batches = batches(names.iter().map(group), size);
+    Box::pin(split(session, batches(names.iter().map(group), size), names, part)).await
+}
+
+async fn split<C: Command<Data = CheckData>, N: AsRef<str> + Clone + Send + Sync>(
+    session: &Session,
+    batches: Vec<Vec<usize>>,
+    names: &[N],
+    part: impl Fn(Vec<N>) -> C + Sync,
+) -> Result<Vec<Availability>> {
     let ask = |positions: Vec<usize>| {
         let names: Vec<N> = positions.iter().map(|&position| names[position].clone()).collect();
         let check = part(names.clone());
         async move {
-            let answers = Availability::pair(&names, session.send(&check).await?, session.account().shared_name());
-            positions
-                .into_iter()
-                .zip(answers)
-                .map(|(position, answer)| Ok((position, answer?)))
-                .collect::<Result<Vec<_>>>()
+            let answers = Availability::pair(&names, session.send(&check).await?, session.account())?;
+            Result::<Vec<_>>::Ok(positions.into_iter().zip(answers).collect())
         }
     };
-    let mut answers =
-        Box::pin(stream::iter(batches).map(ask).buffer_unordered(session.concurrency()).try_concat()).await?;
+    let mut answers = stream::iter(batches).map(ask).buffer_unordered(session.concurrency()).try_concat().await?;
     answers.sort_unstable_by_key(|(position, _)| *position);
     Ok(answers.into_iter().map(|(_, answer)| answer).collect())
 }

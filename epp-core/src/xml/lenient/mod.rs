@@ -6,7 +6,7 @@ mod plain;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion, escape};
 
-use super::document::{AttributeData, Builder, MAX_SOURCE, Marks, Name, Options, Span, Tree};
+use super::document::{AttributeData, Builder, MAX_SOURCE, Marks, Name, Options, Span, Tree, same};
 use super::{Document, XmlError, text};
 
 // Each bounds a step that would otherwise make reading quadratic.
@@ -87,6 +87,7 @@ impl<'s> Parser<'s> {
         Ok(self.builder.tree)
     }
 
+    #[inline(never)]
     fn tokenize(&mut self, base: usize) -> Result<Stop, XmlError> {
         let mut reader = Reader::from_str(&self.source[base..]);
         let config = reader.config_mut();
@@ -153,16 +154,23 @@ impl<'s> Parser<'s> {
         self.unbind();
     }
 
-    #[inline]
+    #[inline(always)]
     fn open(&mut self, mut name: Name, first: usize, offset: usize) {
+        if first < self.builder.tree.attributes.len() {
+            self.resolve_attributes(first);
+        }
+        name.namespace = self.resolve(name.prefix);
+        self.builder.start(name, first, offset);
+    }
+
+    #[inline(never)]
+    fn resolve_attributes(&mut self, first: usize) {
         for index in first..self.builder.tree.attributes.len() {
             let prefix = self.builder.tree.attributes[index].name.prefix;
             if prefix.len() > 0 {
                 self.builder.tree.attributes[index].name.namespace = self.resolve(prefix);
             }
         }
-        name.namespace = self.resolve(name.prefix);
-        self.builder.start(name, first, offset);
     }
 
     fn attributes(&mut self, tag: &BytesStart<'_>) -> Option<()> {
@@ -235,24 +243,28 @@ impl<'s> Parser<'s> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn resolve(&mut self, prefix: Span) -> Span {
         let source = self.source.as_bytes();
         let wanted = source.get(prefix.range()).unwrap_or_default();
-        let found = self.bindings.iter().rev().find(|binding| {
-            binding.prefix.len() == prefix.len()
-                && (wanted.is_empty() || source.get(binding.prefix.range()) == Some(wanted))
-        });
-        match found {
-            Some(binding) => binding.uri,
-            None if wanted == b"xml" => self.builder.keep(XML_NAMESPACE),
-            None => {
-                if !wanted.is_empty() {
-                    self.flaw(|| format!("an undeclared prefix at byte {}", prefix.range().start));
-                }
-                Span::default()
+        for binding in self.bindings.iter().rev() {
+            if binding.prefix.len() == prefix.len()
+                && (wanted.is_empty() || same(source.get(binding.prefix.range()).unwrap_or_default(), wanted))
+            {
+                return binding.uri;
             }
         }
+        self.resolve_undeclared(prefix)
+    }
+
+    #[cold]
+    fn resolve_undeclared(&mut self, prefix: Span) -> Span {
+        match self.builder.str(prefix) {
+            "xml" => return self.builder.keep(XML_NAMESPACE),
+            "" => {}
+            _ => self.flaw(|| format!("an undeclared prefix at byte {}", prefix.range().start)),
+        }
+        Span::default()
     }
 
     #[inline]
@@ -294,10 +306,12 @@ impl<'s> Parser<'s> {
     }
 
     /// Notes a flaw that loses nothing: the text is taken as it stands.
+    #[cold]
     fn flaw(&mut self, describe: impl FnOnce() -> String) {
         self.builder.tree.defect.get_or_insert_with(describe);
     }
 
+    #[cold]
     fn damage(&mut self, describe: impl FnOnce() -> String) {
         self.flaw(describe);
         for &index in &self.builder.open {

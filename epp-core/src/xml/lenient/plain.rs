@@ -3,7 +3,7 @@
 //! It takes a token only if the general tokenizer would read it the same way, and stops before the first that it is
 //! not sure of, such as an entity, a comment or a mistake.
 
-use super::super::document::{Name, Span};
+use super::super::document::{Name, Span, same};
 use super::Parser;
 
 const IS_NAME: [bool; 256] = {
@@ -17,15 +17,23 @@ const IS_NAME: [bool; 256] = {
 
 impl Parser<'_> {
     /// Reads as far as it can, and gives the offset for the general tokenizer to go on from.
+    #[inline(never)]
     pub(super) fn read_plain(&mut self) -> usize {
         let bytes = self.source.as_bytes();
         let declaration = bytes.strip_prefix(b"<?xml ").and_then(|rest| find(rest, [b'>'], false));
         let mut at = declaration.filter(|end| bytes[end + 5] == b'?').map_or(0, |end| end + 7);
         loop {
             let text = &bytes[at..];
-            let length = find(text, [b'<', b'&', b'\r'], false).unwrap_or(text.len());
+            let blank = indentation(text);
+            let (length, is_blank) = match &text[blank..] {
+                [b'<', ..] => (blank, true),
+                rest => {
+                    let more = find(rest, [b'<', b'&', b'\r'], false).unwrap_or(rest.len());
+                    (blank + more, rest[..more].trim_ascii_start().is_empty())
+                }
+            };
             if length > 0 {
-                self.builder.source_text(Span::new(at, length));
+                self.builder.source_text(Span::new(at, length), is_blank);
                 at += length;
             }
             let next = match bytes[at..] {
@@ -48,7 +56,7 @@ impl Parser<'_> {
         let name = self.builder.tree.elements[*self.builder.open.last()?].name;
         let expected = &bytes[name.prefix.range().start..name.local.range().end];
         let end = at + 2 + expected.len();
-        (bytes.get(end) == Some(&b'>') && bytes[at + 2..end] == *expected).then(|| {
+        (bytes.get(end) == Some(&b'>') && same(&bytes[at + 2..end], expected)).then(|| {
             self.close(end + 1);
             end + 1
         })
@@ -78,6 +86,7 @@ impl Parser<'_> {
     }
 
     /// Gives the offset of the `>` or `/>` after them.
+    #[inline(never)]
     fn plain_attributes(&mut self, mut at: usize) -> Option<usize> {
         let bytes = self.source.as_bytes();
         loop {
@@ -105,6 +114,21 @@ fn plain_name(bytes: &[u8], start: usize) -> Option<(Name, usize)> {
         _ => (0, Span::new(start, first)),
     };
     Some((Name { namespace: Span::default(), prefix: Span::new(start, prefix), local }, local.range().end))
+}
+
+/// How many bytes at the start are a line feed and the spaces after it, as far as whole words show.
+#[inline]
+fn indentation(bytes: &[u8]) -> usize {
+    let Some(rest) = bytes.strip_prefix(b"\n") else { return 0 };
+    let mut length = 1;
+    for word in rest.as_chunks::<8>().0 {
+        let spaces = (u64::from_le_bytes(*word) ^ u64::from_le_bytes([b' '; 8])).trailing_zeros() as usize / 8;
+        length += spaces;
+        if spaces < 8 {
+            break;
+        }
+    }
+    length
 }
 
 /// The first of these bytes, or of the control characters too. It looks at eight bytes at a time: the runs are too
