@@ -21,8 +21,5 @@ fn use_all(frame: ServerFrame) -> Option<u16> {
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     READER.read(bytes).ok().map(use_all);
-    match READER.read([HEAD, bytes].concat()) {
-        Ok(frame) => assert_eq!(use_all(frame), Some(1000)),
-        Err(error) => assert!(error.to_string().contains("DOCTYPE"), "{error}"),
-    }
+    assert_eq!(READER.read([HEAD, bytes].concat()).ok().and_then(use_all), Some(1000));
 });

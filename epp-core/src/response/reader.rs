@@ -1,7 +1,7 @@
 use serde::{Serialize, Serializer};
 use smallvec::SmallVec;
 
-use super::{Code, Decoder, Greeting, Part, Parts, Queue, Reason, Response, USUAL_MESSAGE};
+use super::{Code, Decoder, Greeting, Part, Parts, Queue, Reason, Response, USUAL_MESSAGE, Warning};
 use crate::xml::{Document, Malformed, Node, Options, mask};
 use crate::{Error, ErrorKind, Profile, Result, check, contact, domain, ext, host, ns, pending, transfer};
 
@@ -128,8 +128,8 @@ impl Reader {
 
     fn response(&self, node: Node<'_>) -> Option<Reading> {
         let code = |result: Node<'_>| result.attr_as("code").and_then(Code::new);
-        let mut results = node.children("result").filter_map(|result| Some((code(result)?, result)));
-        let (code, first) = results.next()?;
+        let mut results = node.children("result").map(|result| Some((code(result)?, result)));
+        let (code, first) = results.next()??;
         let (message, lang) = match first.child("msg") {
             Some(it) if it.is_leaf() && it.text() == USUAL_MESSAGE => (None, it.attr_as("lang")),
             other => {
@@ -142,12 +142,13 @@ impl Reader {
             message,
             lang,
             reasons: Vec::new(),
-            queue: find(node, "msgQ").map(queue),
+            queue: node.child("msgQ").or_else(|| strays(node, "msgQ").next()).map(queue),
             ids: [None, None],
             data: SmallVec::new(),
             extensions: SmallVec::new(),
         };
-        if let Some(ids) = find(node, "trID") {
+        // The last, since a poll message may quote another command's.
+        if let Some(ids) = node.child("trID").or_else(|| strays(node, "trID").last()) {
             // An id that was cut short must not pass for another command's.
             reading.ids =
                 ["clTRID", "svTRID"].map(|name| ids.child(name).filter(|it| !it.is_damaged()).and_then(Node::value));
@@ -158,7 +159,7 @@ impl Reader {
         if !first.elements().all(|part| part.name() == "msg") {
             self.reasons(code, first, &mut reading);
         }
-        for (code, result) in results {
+        for (code, result) in results.flatten() {
             let (text, lang) = localized(result.child("msg"));
             reading.reasons.push(Reason { code, text, lang, value: None });
             self.reasons(code, result, &mut reading);
@@ -227,6 +228,9 @@ impl Reading {
     fn finish(self, document: Document) -> Response {
         let Self { code, message, lang, reasons, queue, ids: [client_id, server_id], data, extensions } = self;
         let mut warnings = Vec::new();
+        if document.root().is_damaged() {
+            warnings.push(Warning::new("damaged", "the reply's markup is broken, so parts of it may be missing"));
+        }
         for part in data.iter().chain(&extensions) {
             warnings.append(&mut part.value.warnings());
         }
@@ -249,14 +253,15 @@ impl Reading {
     }
 }
 
-/// A child of the response, which a missing end tag may have left somewhere deeper.
-fn find<'a>(response: Node<'a>, name: &str) -> Option<Node<'a>> {
-    let deeper = || response.root().descendants().find(|node| node.is(ns::EPP, name));
-    response.child(name).or_else(|| response.is_damaged().then(deeper)?)
+/// What could be this child of the response, which a missing end tag has left somewhere deeper.
+fn strays<'a>(response: Node<'a>, name: &'a str) -> impl Iterator<Item = Node<'a>> {
+    let all = response.is_damaged().then(|| response.root().descendants());
+    all.into_iter().flatten().filter(move |node| node.is(ns::EPP, name))
 }
 
 fn localized(node: Option<Node<'_>>) -> (Option<String>, Option<String>) {
-    (node.map(Node::prose).filter(|text| !text.is_empty()), node.and_then(|node| node.attr_as("lang")))
+    let unquoted = |text: String| if text.contains('<') { mask(text.as_bytes()) } else { text };
+    (node.map(Node::prose).map(unquoted).filter(|text| !text.is_empty()), node.and_then(|node| node.attr_as("lang")))
 }
 
 fn queue(node: Node<'_>) -> Queue {

@@ -31,6 +31,8 @@ fn a_reply_that_is_cut_short_gives_no_partial_data() {
     let response = read(&whole[..whole.find("<exDate>").unwrap()]).unwrap();
     assert!(response.payload::<Domain>().is_none());
     assert!(response.unrecognized()[0].reason.contains("ends before"));
+    let response = read(&whole[..whole.find("<chkData").unwrap()]).unwrap();
+    assert_eq!((response.payload::<Domain>().is_some(), &*response.warnings()[0].kind), (true, "damaged"));
     let response = read(&whole[..whole.find("rs</e:clTRID>").unwrap()]).unwrap();
     assert_eq!(response.client_transaction_id(), None);
 }
@@ -48,6 +50,39 @@ fn every_result_and_value_is_kept_and_named_in_the_error() {
         "the registry refused: 2005 Bad value: falsch (n: a_b); Range; pw: ******** [svTRID sv]"
     );
     assert_eq!(error.response().unwrap().reasons()[0].lang.as_deref(), Some("de"));
+}
+
+fn with_message(text: &str) -> Response {
+    read(format!("{HEAD}{QUEUE}<e:msg>{text}</e:msg>{BODY}")).unwrap()
+}
+
+#[test]
+fn a_message_that_quotes_markup_keeps_its_text_and_ids() {
+    let many = "1 < 2 ".repeat(40);
+    assert_eq!(with_message(&many).queue().unwrap().message.as_deref(), Some(many.trim()));
+    for text in [&many, "<!DOCTYPE html><html>502<br></html>", "<e:trID><e:clTRID>old</e:clTRID></e:trID>"] {
+        let response = with_message(text);
+        assert_eq!(response.queue().unwrap().id.as_deref(), Some("-7"));
+        assert_eq!(response.client_transaction_id(), Some("ours"));
+    }
+    let quoted = "<e:msg><e:trID><e:clTRID>old</e:clTRID></e:trID></e:msg>";
+    let unclosed = [HEAD, QUEUE, quoted, &BODY.replace("</e:resData>", "")].concat();
+    assert_eq!(read(unclosed).unwrap().client_transaction_id(), Some("ours"));
+}
+
+#[test]
+fn a_secret_that_a_reply_quotes_as_markup_is_masked() {
+    for quoted in ["<pw>SECRET</pw>", "<![CDATA[<d:pw>SECRET</d:pw>]]>", "&lt;pw roid='x'&gt;SECRET&lt;/pw&gt;"] {
+        let response = with_message(&format!("Code {quoted}</e:msg><e:msg>{quoted}"));
+        let shown = format!("{response:?} {}", response.masked_xml());
+        assert!(response.unrecognized().len() == 1 && shown.contains("Code") && !shown.contains("SECRET"), "{shown}");
+    }
+}
+
+#[test]
+fn a_later_result_does_not_stand_in_for_an_unreadable_first() {
+    let frame = format!("{}</e:result><e:result code='1000'>{QUEUE}{BODY}", HEAD.replace("1301", "23O2"));
+    assert!(read(frame).unwrap_err().to_string().contains("no greeting or result code"));
 }
 
 proptest! {

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use tokio::sync::oneshot;
 
 use super::{Login, lock};
-use crate::{Error, RegistryConfig, Result, Secret};
+use crate::{Error, ErrorKind, RegistryConfig, Result, Secret};
 
 pub(super) struct Credentials {
     config: RegistryConfig,
@@ -17,27 +17,31 @@ struct State {
     /// A password given or changed to at run time, and what the configuration had at that time.
     replacement: Option<(Secret, Option<Secret>)>,
     refused: Option<(Secret, Error)>,
-    /// A new password whose login was never answered. It is tried if the old one is refused.
+    /// A new password whose login was never answered. It is tried once the old one is refused, however much later:
+    /// a slow registry may take the old one again before it makes the change.
     perhaps: Option<Secret>,
     change: Option<Change>,
+    changes_ever: u64,
 }
 
 /// A password change that waits for the next login to carry it.
 pub(super) struct Change {
+    number: u64,
     pub(super) new: Secret,
     pub(super) outcome: oneshot::Sender<Result<Arc<Login>>>,
 }
 
 /// The caller's end of a [`Change`]. Dropping it withdraws a change that has not been sent.
-pub(super) struct PendingChange(oneshot::Receiver<Result<Arc<Login>>>);
+pub(super) struct PendingChange {
+    number: u64,
+    outcome: oneshot::Receiver<Result<Arc<Login>>>,
+}
 
 impl PendingChange {
-    pub(super) fn outcome(&mut self) -> Option<Result<Arc<Login>>> {
-        match self.0.try_recv() {
-            Ok(outcome) => Some(outcome),
-            Err(oneshot::error::TryRecvError::Empty) => None,
-            Err(_) => Some(Err(Error::new(crate::ErrorKind::OutcomeUnknown, "the password change was interrupted"))),
-        }
+    /// Waits until a login has carried the change.
+    pub(super) async fn outcome(&mut self) -> Result<Arc<Login>> {
+        let interrupted = |_| Err(Error::new(ErrorKind::OutcomeUnknown, "the password change was interrupted"));
+        (&mut self.outcome).await.unwrap_or_else(interrupted)
     }
 }
 
@@ -89,8 +93,8 @@ impl Credentials {
         lock(&self.state).refused.is_none()
     }
 
-    pub(super) fn doubt(&self, new: Option<Secret>) {
-        lock(&self.state).perhaps = new;
+    pub(super) fn doubt(&self, new: Secret) {
+        lock(&self.state).perhaps = Some(new);
     }
 
     pub(super) fn request_change(&self, new: Secret) -> Result<PendingChange> {
@@ -102,8 +106,15 @@ impl Credentials {
             return Err(Error::invalid("another password change is under way"));
         }
         let (outcome, pending) = oneshot::channel();
-        state.change = Some(Change { new, outcome });
-        Ok(PendingChange(pending))
+        state.changes_ever += 1;
+        let number = state.changes_ever;
+        state.change = Some(Change { number, new, outcome });
+        Ok(PendingChange { number, outcome: pending })
+    }
+
+    /// Takes a change back, and says whether that was in time.
+    pub(super) fn withdraw(&self, pending: &PendingChange) -> bool {
+        lock(&self.state).change.take_if(|change| change.number == pending.number).is_some()
     }
 
     pub(super) fn take_change(&self) -> Option<Change> {

@@ -328,6 +328,7 @@ impl Driver {
             _ => cause,
         });
         tracing::debug!(registry = self.settings.registry, "{cause}");
+        self.membership.note_end(&cause);
         self.membership.retire();
         self.jobs.close();
         let is_orderly = matches!(self.in_flight.front(), None | Some(Sent::Logout)) && !self.is_flushing;

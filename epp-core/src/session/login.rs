@@ -11,7 +11,9 @@ use crate::command::{Draft, transaction_id};
 use crate::ext::login_security::{self, PLACEHOLDER, Passwords};
 use crate::transport::{Connection, Dialer, Trace};
 use crate::xml::Writer;
-use crate::{Code, Command, Error, ErrorKind, Extensions, Greeting, Request, Response, Result, Secret, Stage, Verb};
+use crate::{
+    Code, Command, Error, ErrorKind, Extensions, Greeting, Request, Response, Result, Secret, ServerFrame, Stage, Verb,
+};
 
 /// What a connection's login agreed on.
 #[derive(Debug)]
@@ -146,30 +148,28 @@ impl Opener {
             self.command(connection.greeting(), services, &password, new).map_err(|error| error.at(Stage::Login))?;
         let request = self.finish(&command).map_err(|error| error.at(Stage::Login))?;
         let context = format!("login to {} as {} failed", self.dialer.address(), self.account.login_id);
-        let reply = connection.request(request.frame().as_bytes()).await.and_then(|frame| {
-            let is_ours =
-                |it: &Response| it.client_transaction_id().is_none_or(|id| id == request.client_transaction_id());
-            frame
-                .into_response()
-                .filter(is_ours)
-                .ok_or_else(|| Error::connect(Stage::Login, "the reply was not to the login"))
-        });
+        let reply = connection.request(request.frame().as_bytes()).await;
+        let reply = reply.and_then(|frame| answer_to(&request, new.is_some(), frame));
         let response = match (reply, new) {
             (Ok(response), _) => response,
             (Err(error), None) => return Err(error.context(context).at(Stage::Login).transient(true)),
             (Err(error), Some(new)) => {
-                self.credentials.doubt(Some(new.clone()));
+                self.credentials.doubt(new.clone());
                 let message = format!("outcome unknown: a password change was sent, but {error}. Keep both passwords");
                 return Err(Error::new(ErrorKind::OutcomeUnknown, message).at(Stage::Login));
             }
         };
         if response.code().is_success() {
-            new.map_or_else(|| self.credentials.doubt(None), |new| self.credentials.set(new.clone()));
+            new.into_iter().for_each(|new| self.credentials.set(new.clone()));
             return Ok(response);
         }
         let code = response.code();
-        let is_refusal = matches!(code, Code::AUTHENTICATION_ERROR | Code::AUTHENTICATION_ERROR_CLOSING);
+        let is_refusal = is_refusal(code);
         let advice = match code {
+            _ if is_refusal && new.is_some() => {
+                ". The password is unchanged: check `user`, the present password and the registry's rules for a new one"
+                    .into()
+            }
             _ if is_refusal => format!(
                 ". Check `user` and the password. {}: some registries answer an unlisted one this way. This password \
                  will not be tried again",
@@ -227,6 +227,24 @@ impl Opener {
             transaction_id(),
         )
     }
+}
+
+fn is_refusal(code: Code) -> bool {
+    matches!(code, Code::AUTHENTICATION_ERROR | Code::AUTHENTICATION_ERROR_CLOSING)
+}
+
+/// The frame, if it can be taken as the answer to this login.
+fn answer_to(login: &Request, changes_password: bool, frame: ServerFrame) -> Result<Response> {
+    let not_ours = || Error::connect(Stage::Login, "the reply was not to the login");
+    let response = frame.into_response().ok_or_else(not_ours)?;
+    let (code, id) = (response.code(), response.client_transaction_id());
+    // With no id, 2500 may be the server's own farewell, sent after it made the change.
+    if code == Code::LOGGED_OUT || (code == Code::FAILED_CLOSING && id.is_none() && changes_password) {
+        return Err(Error::connect(Stage::Login, format!("the server ended the session: {}", response.describe())));
+    }
+    // Nothing else is in flight, and a refusal that went unheeded would have the password tried again.
+    let is_ours = is_refusal(code) || id.is_none_or(|id| id == login.client_transaction_id());
+    if is_ours { Ok(response) } else { Err(not_ours()) }
 }
 
 fn at_least(error: Error, stage: Stage) -> Error {

@@ -108,15 +108,22 @@ impl Session {
     /// Changes the account's password, by logging in afresh. Later logins of this session use the new one; the
     /// configuration is the caller's to update.
     pub async fn change_password(&self, new: impl Into<Secret>) -> Result<Arc<Login>> {
-        let mut change = self.opener().credentials.request_change(new.into())?;
-        loop {
+        let (credentials, new) = (&self.opener().credentials, new.into());
+        let outcome = loop {
+            let mut change = credentials.request_change(new.clone())?;
             self.0.pool.retire_all();
-            let login = self.login().await;
-            match change.outcome() {
-                Some(outcome) => return outcome,
-                None => drop(login?),
+            let login = tokio::select! {
+                biased;
+                outcome = change.outcome() => break outcome,
+                login = self.login() => login,
+            };
+            // Once a login has taken the change, only its outcome says what became of the password.
+            if !credentials.withdraw(&change) {
+                break change.outcome().await;
             }
-        }
+            login?;
+        };
+        outcome.map_err(|error| error.of(self.account()))
     }
 
     /// Uses another password from now on, and resumes logins if a refusal had stopped them.

@@ -11,12 +11,12 @@ use super::writer::escape;
 pub(super) const MASK: &str = "********";
 
 /// Secret in any namespace, so that a registry's own URIs and RFC 8807's elements are covered.
-const SECRET_ELEMENTS: [&str; 4] = ["pw", "newPW", "authInfo", "allocationToken"];
+const SECRET_ELEMENTS: [&str; 5] = ["pw", "newPW", "authInfo", "allocationToken", "codeMark"];
 
 /// A shorter secret would turn up by chance in ordinary words.
 const SHORTEST_SCRUBBED: usize = 6;
 
-/// A frame as text, with passwords, auth codes and allocation tokens replaced by asterisks.
+/// A frame as text, with passwords, auth codes, allocation tokens and mark codes replaced by asterisks.
 ///
 /// The frame need not be well-formed: a secret element that is never closed is masked to the end.
 ///
@@ -25,9 +25,14 @@ const SHORTEST_SCRUBBED: usize = 6;
 /// ```
 pub fn mask(frame: &[u8]) -> String {
     let text = readable(frame);
+    let text = cover(&text, ranges(&text));
+    if text.contains("&lt;") { cover(&text, quoted_ranges(&text)) } else { text }
+}
+
+fn cover(text: &str, secrets: Vec<Range<usize>>) -> String {
     let mut masked = String::with_capacity(text.len());
     let mut copied = 0;
-    for secret in ranges(&text) {
+    for secret in secrets {
         masked.push_str(&text[copied..secret.start]);
         masked.push_str(MASK);
         copied = secret.end;
@@ -101,6 +106,29 @@ fn ranges(text: &str) -> Vec<Range<usize>> {
             found.push(start..end);
         }
         at = end;
+    }
+    found
+}
+
+/// Where the secrets are in markup that is quoted as text: `&lt;pw&gt;…&lt;/pw&gt;`.
+fn quoted_ranges(text: &str) -> Vec<Range<usize>> {
+    let mut found = Vec::new();
+    let mut at = 0;
+    for run in text.split('<') {
+        let mut inner = 0;
+        while let Some(open) = run[inner..].find("&lt;") {
+            let name = tag_name(&run[inner + open + "&lt;".len()..]);
+            inner += open + "&lt;".len() + name.len();
+            let Some(close) = ["&gt;", ">", " "].into_iter().find(|close| run[inner..].starts_with(close)) else {
+                continue;
+            };
+            if is_secret(local(name)) {
+                let start = inner + close.len();
+                inner = run[start..].find(&format!("&lt;/{name}")).map_or(run.len(), |length| start + length);
+                found.push(at + start..at + inner);
+            }
+        }
+        at += run.len() + 1;
     }
     found
 }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::document::{AttributeData, ElementData, Marks};
+use super::mask::{MASK, is_secret};
 use super::{Document, Value};
 
 /// An element of a [`Document`].
@@ -102,7 +103,8 @@ impl<'a> Node<'a> {
         self.document.str(self.data().text).trim_ascii()
     }
 
-    /// All the text inside, that of child elements included, with each run of white space as one space.
+    /// All the text inside, that of child elements included, with each run of white space as one space. A password
+    /// or auth code among those children is masked.
     pub fn prose(self) -> String {
         self.accept();
         let text = self.document.str(self.data().text);
@@ -118,7 +120,11 @@ impl<'a> Node<'a> {
     fn collect_words(self, words: &mut Vec<&'a str>) {
         words.extend(self.document.str(self.data().text).split_ascii_whitespace());
         for child in self.elements() {
-            child.collect_words(words);
+            if is_secret(child.name()) {
+                words.push(MASK);
+            } else {
+                child.collect_words(words);
+            }
             words.extend(self.document.str(child.data().tail).split_ascii_whitespace());
         }
     }

@@ -73,6 +73,11 @@ fn masking_keeps_the_rest_of_a_frame() {
         ("<pw><![CDATA[a</pw>b]]></pw><pwd>c</pwd>", "<pw>********</pw><pwd>c</pwd>"),
         ("<authInfo><pw/></authInfo><a>b</a>", "<authInfo><pw/></authInfo><a>b</a>"),
         ("<pw secret</pw>", "<pw********</pw>"),
+        ("<l:codeMark><l:code>x</l:code></l:codeMark>", "<l:codeMark>********</l:codeMark>"),
+        (
+            "<m>&lt;d:pw&gt;a&lt;/b&lt;/d:pw&gt; &lt;pwd&gt;c</m>",
+            "<m>&lt;d:pw&gt;********&lt;/d:pw&gt; &lt;pwd&gt;c</m>",
+        ),
     ] {
         assert_eq!(mask(frame.as_bytes()), masked);
     }
@@ -131,15 +136,15 @@ fn nesting_stops_at_the_limit() {
 
 #[test]
 fn reading_goes_on_past_broken_markup_and_marks_what_it_broke() {
-    for broken in ["<n>a<b</n>", "<n k=\"x>a</n>", "<n>a</m>", "<n><!-- a</n>", "<n>1 < 2</n>", "<n>a</n"] {
+    for broken in ["<n>a<b</n>", "<n k=\"x>a</n>", "<n>a</m>", "<n><!-- a</n>", "<n>a</n"] {
         let document = salvage(&format!("<r><data>{broken}</data><id k=\"v\">7</id></r>"));
         let root = document.root();
         assert!(root.child("data").unwrap().is_damaged(), "{broken}");
         assert_eq!(root.get::<u8>("id"), Some(7), "{broken}");
         assert!(!root.child("id").unwrap().is_damaged());
     }
-    let document = salvage("<r>Smith & Sons&nbsp;&amp;amp;</r>");
-    assert_eq!(document.root().text(), "Smith & Sons&nbsp;&amp;");
+    let document = salvage("<r>1 < 2 <= Smith & Sons&nbsp;&amp;amp;</r>");
+    assert_eq!(document.root().text(), "1 < 2 <= Smith & Sons&nbsp;&amp;");
     assert!(document.defect().is_some() && !document.root().is_damaged());
 }
 

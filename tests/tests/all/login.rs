@@ -1,11 +1,15 @@
-use epp_core::ErrorKind::{Config, Login, OutcomeUnknown};
+use std::sync::{Arc, Mutex};
+
+use epp_core::ErrorKind::{Config, Connect, Login, OutcomeUnknown};
 use epp_core::config::LoginServices;
 use epp_core::ext::login_security;
 use epp_core::ns;
+use epp_core::transport::{Connector, Stream};
 use epp_sandbox::{Dialect, Fault, PASSWORD, Sandbox, USER};
 use futures_util::future::join_all;
+use tokio::io::{AsyncWriteExt, DuplexStream};
 
-use crate::fixture::{Fixture, fails, name};
+use crate::fixture::{Fixture, fails, name, response};
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_refused_password_is_tried_once_across_the_pool_until_it_changes() {
@@ -50,6 +54,74 @@ async fn an_unanswered_password_change_is_not_repeated_and_the_session_finds_whi
         it.registry.session().ping().await.unwrap();
         assert_eq!(it.received("login").iter().filter(|it| it.command.contains("newPW")).count(), 1);
     }
+}
+
+#[tokio::test]
+async fn a_farewell_does_not_pass_for_the_answer_to_a_password_change() {
+    for code in [1500, 2500] {
+        let it = Fixture::new(Dialect::Generic).await;
+        it.sandbox.inject("login", Fault::Reply(unlabelled(code)));
+        fails(it.registry.session().change_password("New-password-1").await, OutcomeUnknown, "Keep both passwords");
+        it.registry.session().ping().await.unwrap();
+
+        // The registry makes the change only after it has taken the old password once more.
+        it.sandbox.config().build().unwrap().session().change_password("New-password-1").await.unwrap();
+        it.sandbox.disconnect_all();
+        it.registry.session().ping().await.unwrap();
+    }
+}
+
+#[tokio::test]
+async fn a_refused_password_is_sent_once_with_a_change_or_under_another_transaction_id() {
+    let it = Fixture::generic(|config| config.password("wrong-password")).await;
+    fails(it.registry.session().change_password("New-password-1").await, Login, "The password is unchanged");
+    it.registry.session().close().await;
+    assert_eq!(it.received("login").len(), 1);
+
+    it.sandbox.set_faults(|_| Some(Fault::WrongTransaction));
+    for _ in 0..2 {
+        assert_eq!(fails(it.registry.session().ping().await, Login, "not be tried again").registry(), Some("generic"));
+    }
+    assert_eq!(it.received("login").len(), 2);
+}
+
+fn unlabelled(code: u16) -> String {
+    response(code, "").replace("<clTRID>{clTRID}</clTRID>", "")
+}
+
+/// Streams that hold a greeting, a successful login and a farewell before anything is sent.
+#[derive(Default)]
+struct Curt(Mutex<Vec<DuplexStream>>);
+
+#[epp_core::async_trait]
+impl Connector for Curt {
+    async fn connect(&self, _: &str, _: u16) -> std::io::Result<Box<dyn Stream>> {
+        let (client, mut server) = tokio::io::duplex(1 << 16);
+        let greeting = format!(
+            "<epp xmlns='{}'><greeting><svcMenu><objURI>{}</objURI></svcMenu></greeting></epp>",
+            ns::EPP,
+            ns::DOMAIN
+        );
+        for frame in [greeting, unlabelled(1000), unlabelled(2500)] {
+            server.write_u32(frame.len() as u32 + 4).await?;
+            server.write_all(frame.as_bytes()).await?;
+        }
+        let mut opened = self.0.lock().unwrap();
+        opened.push(server);
+        assert!(opened.len() < 20, "the logins do not stop");
+        Ok(Box::new(client))
+    }
+}
+
+#[tokio::test]
+async fn logins_stop_when_each_connection_ends_before_it_is_used() {
+    let curt = Arc::new(Curt::default());
+    let it = Fixture::generic(|config| config.tls(false).retries(2).connector(curt.clone())).await;
+    fails(it.registry.session().ping().await, Connect, "straight after login");
+    assert_eq!(curt.0.lock().unwrap().len(), 3);
+
+    let it = Fixture::generic(|config| config.on_frame(|_| panic!("a mistake in the caller's code"))).await;
+    fails(it.registry.session().ping().await, Connect, "panicked");
 }
 
 #[tokio::test]

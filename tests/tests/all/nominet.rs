@@ -205,6 +205,15 @@ async fn other_login_sets_just_work_within_one_connection() {
 }
 
 #[tokio::test]
+async fn an_idle_connection_gives_way_when_the_account_has_no_room_for_another_login_set() {
+    let it = Fixture::with(Sandbox::builder(Dialect::Nominet).max_connections(1), |config| config.connections(2)).await;
+    for _ in 0..2 {
+        it.registry.check_domain(name("a.co.uk")).await.unwrap();
+        it.profile::<Nominet>().list_tags().await.unwrap();
+    }
+}
+
+#[tokio::test]
 async fn what_nominet_lacks_is_refused_with_the_alternative_and_not_sent() {
     let it = Fixture::new(Dialect::Nominet).await;
     let (registry, domain, id) = (&it.registry, name("a.co.uk"), ContactId::random());

@@ -54,6 +54,8 @@ enum Stop {
     End,
     /// At markup that makes no sense, which starts at this offset.
     Broken(usize),
+    /// At a `<` that starts no markup, as in `1 < 2`.
+    LessThan(usize),
 }
 
 impl<'s> Parser<'s> {
@@ -64,15 +66,21 @@ impl<'s> Parser<'s> {
     }
 
     fn run(mut self, mut offset: usize) -> Result<Tree, XmlError> {
-        for _ in 0..MAX_RESTARTS {
-            if offset == self.source.len() {
-                break;
-            }
-            let Stop::Broken(at) = self.tokenize(offset)? else { break };
-            self.damage(|| format!("broken markup at byte {at}"));
-            match self.source.as_bytes().iter().skip(at + 1).position(|&byte| byte == b'<') {
-                Some(next) => offset = at + 1 + next,
-                None => break,
+        let mut restarts = 0;
+        while offset < self.source.len() && restarts < MAX_RESTARTS {
+            match self.tokenize(offset)? {
+                Stop::End => break,
+                Stop::LessThan(at) => {
+                    self.flaw(|| format!("a bare < at byte {at}"));
+                    self.builder.text("<");
+                    offset = at + 1;
+                }
+                Stop::Broken(at) => {
+                    self.damage(|| format!("broken markup at byte {at}"));
+                    let next = self.source.as_bytes().iter().skip(at + 1).position(|&byte| byte == b'<');
+                    offset = next.map_or(self.source.len(), |next| at + 1 + next);
+                    restarts += 1;
+                }
             }
         }
         if !self.builder.open.is_empty() {
@@ -96,6 +104,11 @@ impl<'s> Parser<'s> {
         config.allow_dangling_amp = true;
         let mut start = base;
         loop {
+            if let Some([b'<', b' ' | b'\t' | b'\r' | b'\n' | b'=' | b'0'..=b'9', ..]) =
+                self.source.as_bytes().get(start..)
+            {
+                return Ok(Stop::LessThan(start));
+            }
             let Ok(event) = reader.read_event() else { return Ok(Stop::Broken(start)) };
             let end = base + reader.buffer_position() as usize;
             match event {
@@ -127,7 +140,9 @@ impl<'s> Parser<'s> {
                 }
                 Event::CData(text) => self.builder.text(&text.xml10_content()),
                 Event::GeneralRef(reference) => self.reference(&reference, start),
-                Event::DocType(_) => return Err(XmlError::doctype()),
+                Event::DocType(_) if self.builder.tree.elements.is_empty() => return Err(XmlError::doctype()),
+                // Such as a web page quoted in a poll message. Nothing that it declares is ever used.
+                Event::DocType(_) => self.damage(|| format!("a DOCTYPE at byte {start}")),
                 Event::Eof => return Ok(Stop::End),
                 Event::Decl(_) | Event::PI(_) | Event::Comment(_) => {}
             }

@@ -2,18 +2,22 @@
 //!
 //! Connections are opened on demand and one at a time, which is what lets a refused password be tried only once.
 
+mod membership;
+mod opening;
+
 use std::pin::pin;
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+pub(super) use membership::Membership;
+use opening::Opening;
 use tokio::sync::{Notify, OwnedSemaphorePermit, Semaphore, mpsc, oneshot};
-use tokio::time::{Instant, timeout_at};
+use tokio::time::Instant;
 
-use super::driver::{self, Job, Outcome};
+use super::driver::{Job, Outcome};
 use super::login::Opener;
 use super::{Login, lock};
-use crate::transport::Trace;
-use crate::{Error, Request, Response, Result};
+use crate::{Code, Error, ErrorKind, Request, Response, Result};
 
 const FIRST_BACKOFF: Duration = Duration::from_millis(100);
 const LONGEST_BACKOFF: Duration = Duration::from_secs(10);
@@ -51,6 +55,14 @@ struct State {
     failures_ever: u64,
     /// The reply to the latest logout.
     farewell: Option<Response>,
+}
+
+impl State {
+    fn fail(&mut self, set: usize, error: Error) {
+        let in_a_row = self.failure.as_ref().map_or(1, |failure| failure.in_a_row.saturating_add(1));
+        self.failure = Some(Failure { error, set, in_a_row, retry_at: Instant::now() + backoff(in_a_row) });
+        self.failures_ever += 1;
+    }
 }
 
 struct Failure {
@@ -179,7 +191,7 @@ impl Pool {
                 self.make_room(&mut state, set, has_link)
             };
             if let Some((id, set)) = next {
-                tokio::spawn(Opening { pool: self.clone(), id }.run(set));
+                tokio::spawn(Opening { pool: self.clone(), id, set }.run());
             }
             changed.await;
         }
@@ -190,7 +202,12 @@ impl Pool {
         if state.opening.is_some() {
             return None;
         }
-        if state.links.len() < self.opener.account.max_connections {
+        // Other programs share the account's limit, so there may be less room than `connections` says.
+        let is_crowded_out = |Failure { error, set: failed, .. }: &Failure| {
+            *failed == set && (error.code() == Some(Code::SESSION_LIMIT) || error.kind() == ErrorKind::Busy)
+        };
+        let needs_a_place = !has_link && !state.links.is_empty() && state.failure.as_ref().is_some_and(is_crowded_out);
+        if state.links.len() < self.opener.account.max_connections && !needs_a_place {
             let set = state.promised.take().filter(|&promised| state.waiting[promised] > 0).unwrap_or(set);
             state.opening = Some(state.next_id);
             state.next_id += 1;
@@ -243,111 +260,6 @@ impl Pool {
         let result = change(&mut lock(&self.state));
         self.changed.notify_waiters();
         result
-    }
-}
-
-/// The task that opens one connection. It is apart from any caller, so that dropping a future cannot cut a login short.
-struct Opening {
-    pool: Arc<Pool>,
-    id: u64,
-}
-
-impl Opening {
-    async fn run(self, set: usize) {
-        let Self { pool, id } = &self;
-        loop {
-            let mut changed = pin!(pool.changed.notified());
-            changed.as_mut().enable();
-            let retry_at = {
-                let state = lock(&pool.state);
-                // A connection for another set is needed more than a second one for a set that cannot get it.
-                let is_starved =
-                    |other: usize| state.waiting[other] > 0 && state.links.iter().all(|it| it.set != other);
-                let gives_way = state.failure.is_some() && !is_starved(set) && (0..state.waiting.len()).any(is_starved);
-                if state.waiting[set] == 0 || *id < state.retired_below {
-                    return;
-                }
-                if gives_way {
-                    let starved = (0..state.waiting.len()).find(|&other| is_starved(other));
-                    drop(state);
-                    lock(&pool.state).promised = starved;
-                    return;
-                }
-                state.failure.as_ref().filter(|failure| failure.set == set).map(|failure| failure.retry_at)
-            };
-            match retry_at {
-                Some(time) if timeout_at(time, changed).await.is_ok() => {}
-                _ => break,
-            }
-        }
-        let mut trace = Trace::default();
-        let result = pool.opener.open(set, &mut trace).await;
-        let registry = pool.opener.account.registry();
-        trace.warnings.iter().for_each(|(_, warning)| tracing::warn!(registry, "{warning}"));
-        let mut state = lock(&pool.state);
-        match result {
-            Ok(opened) => {
-                opened.login.response().warnings().iter().for_each(|warning| tracing::warn!(registry, "{warning}"));
-                let (sender, jobs) = mpsc::unbounded_channel();
-                let inlet = Arc::new(Inlet { id: *id, login: opened.login.clone(), jobs: sender });
-                let inlet = (*id >= state.retired_below).then_some(inlet);
-                state.links.push(Link { id: *id, set, inlet, load: 0, is_used: false });
-                state.failure = None;
-                drop(state);
-                tokio::spawn(driver::run(
-                    opened,
-                    jobs,
-                    &pool.opener,
-                    Membership { pool: Arc::downgrade(pool), id: *id },
-                ));
-            }
-            Err(error) => {
-                tracing::info!(registry, "{error}");
-                let in_a_row = state.failure.as_ref().map_or(1, |failure| failure.in_a_row.saturating_add(1));
-                state.failure = Some(Failure { error, set, in_a_row, retry_at: Instant::now() + backoff(in_a_row) });
-                state.failures_ever += 1;
-            }
-        }
-    }
-}
-
-impl Drop for Opening {
-    fn drop(&mut self) {
-        self.pool.update(|state| state.opening = None);
-    }
-}
-
-/// A connection's place in the pool, held by its task. It is weak so that dropping the session ends the task.
-pub(super) struct Membership {
-    pool: Weak<Pool>,
-    id: u64,
-}
-
-impl Membership {
-    pub(super) fn keep_farewell(&self, response: Option<Response>) {
-        if let Some(pool) = self.pool.upgrade() {
-            lock(&pool.state).farewell = response;
-        }
-    }
-
-    /// Stops new commands from coming to the connection.
-    pub(super) fn retire(&self) {
-        if let Some(pool) = self.pool.upgrade() {
-            pool.update(|state| {
-                state.links.iter_mut().filter(|link| link.id == self.id).for_each(|link| link.inlet = None)
-            });
-        }
-    }
-}
-
-impl Drop for Membership {
-    fn drop(&mut self) {
-        let Some(pool) = self.pool.upgrade() else { return };
-        pool.update(|state| {
-            state.links.retain(|link| link.id != self.id);
-            // A refusal for too many connections no longer holds.
-            state.failure.take_if(|failure| failure.error.is_transient());
-        });
     }
 }
 
