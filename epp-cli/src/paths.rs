@@ -8,14 +8,7 @@ use epp_core::{Error, Result};
 
 /// `$EPP_DATA_DIR`, or `epp` in the user's data directory. It is created, for its owner alone, if it is missing.
 pub(crate) fn data_dir() -> Result<PathBuf> {
-    let named = |name| std::env::var_os(name).filter(|path| !path.is_empty()).map(PathBuf::from);
-    let shared = || {
-        named("XDG_DATA_HOME")
-            .or_else(|| named("LOCALAPPDATA"))
-            .or_else(|| Some(std::env::home_dir()?.join(".local/share")))
-    };
-    let path = named("EPP_DATA_DIR").or_else(|| Some(shared()?.join("epp")));
-    let path = path.ok_or_else(|| Error::config("there is no home directory to keep data in: set EPP_DATA_DIR"))?;
+    let path = epp_core::config::data_dir()?;
     let mut builder = DirBuilder::new();
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);

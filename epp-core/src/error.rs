@@ -10,7 +10,7 @@ use crate::reconcile::Unresolved;
 use crate::session::Account;
 use crate::text::printable;
 use crate::xml::{XmlError, mask};
-use crate::{Code, Response};
+use crate::{Code, Leftover, Response};
 
 /// The result of anything in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -18,7 +18,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// A failure. Its message names the cause and, where there is one, the fix; it never holds a secret.
 ///
 /// Only [`ErrorKind::OutcomeUnknown`] leaves doubt. After any other kind, the command that failed was not carried out.
-/// If a method sends several commands, the message says what the earlier ones left behind.
+/// If a method sends several commands, [`leftovers`](Self::leftovers) says what the earlier ones left behind.
 #[derive(Clone, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {
@@ -32,6 +32,7 @@ struct Details {
     response: Option<Arc<Response>>,
     frame: Option<String>,
     registry: Option<Arc<str>>,
+    leftovers: Vec<Leftover>,
     stage: Option<Stage>,
     unresolved: Option<Unresolved>,
     retry_at: Option<DateTime<Utc>>,
@@ -172,6 +173,12 @@ impl Error {
         self
     }
 
+    /// The same error, with something that the failed method left behind. Its message says so too.
+    #[must_use]
+    pub fn leaving(self, leftover: Leftover) -> Self {
+        self.context(&leftover).with(|details| details.leftovers.push(leftover))
+    }
+
     /// What kind of failure this is.
     pub fn kind(&self) -> ErrorKind {
         self.kind
@@ -205,6 +212,11 @@ impl Error {
     /// The change whose outcome is unknown.
     pub fn unresolved(&self) -> Option<&Unresolved> {
         self.details.as_ref()?.unresolved.as_ref()
+    }
+
+    /// What the earlier commands of the failed method did, or may have done.
+    pub fn leftovers(&self) -> &[Leftover] {
+        self.details.as_ref().map_or(&[], |details| &details.leftovers)
     }
 
     /// When an allowance has room again.
@@ -270,6 +282,10 @@ impl Serialize for Error {
             kind: ErrorKind,
             message: &'a str,
             #[serde(skip_serializing_if = "Option::is_none")]
+            registry: Option<&'a str>,
+            #[serde(skip_serializing_if = "<[_]>::is_empty")]
+            leftovers: &'a [Leftover],
+            #[serde(skip_serializing_if = "Option::is_none")]
             stage: Option<Stage>,
             #[serde(skip_serializing_if = "Option::is_none")]
             retry_at: Option<DateTime<Utc>>,
@@ -282,7 +298,16 @@ impl Serialize for Error {
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry(
             "error",
-            &Body { kind: self.kind, message: &self.message, stage, retry_at, unresolved, frame },
+            &Body {
+                kind: self.kind,
+                message: &self.message,
+                registry: self.registry(),
+                leftovers: self.leftovers(),
+                stage,
+                retry_at,
+                unresolved,
+                frame,
+            },
         )?;
         if let Some(response) = self.response() {
             map.serialize_entry("code", &response.code())?;

@@ -57,7 +57,7 @@ fn distinct<'a, T: Clone + Ord + 'a>(items: impl Iterator<Item = &'a T>) -> Vec<
 fn readable<T>(names: &[impl std::fmt::Display], results: Vec<Result<Reply<T>>>, reply: &mut Reply<Domain>) -> Vec<T> {
     let keep = |(name, result): (_, Result<Reply<T>>)| {
         result
-            .map_err(|error| reply.warn(Warning::new("not-followed", format!("{name}: {error}"))))
+            .map_err(|error| reply.warn(Warning::new("not_followed", format!("{name}: {error}"))))
             .ok()
             .map(|it| it.data)
     };

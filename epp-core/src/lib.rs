@@ -29,8 +29,10 @@ pub mod domain;
 mod error;
 pub mod ext;
 mod follow;
+#[doc(hidden)] // For the crates of this workspace, and not stable.
 pub mod frame;
 pub mod host;
+mod leftover;
 pub mod ns;
 pub mod operation;
 mod pending;
@@ -55,6 +57,7 @@ pub use command::{Command, Context, Extension, ExtensionType, Extensions, RawCom
 pub use config::{Config, Environment, RegistryConfig};
 pub use error::{Error, ErrorKind, Result, Stage};
 pub use follow::Followed;
+pub use leftover::Leftover;
 pub use pending::PendingAction;
 pub use profile::{Endpoint, Profile};
 pub use registries::Registries;
@@ -64,6 +67,7 @@ pub use response::{
     Warning,
 };
 pub use rust_decimal::Decimal;
+pub use serde_json;
 pub use session::Session;
 pub use transfer::{ObjectKind, TransferOp, TransferState, TransferStatus};
 pub use value::{

@@ -4,6 +4,8 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
 use crate::command::Request;
+use crate::session::Account;
+use crate::{Error, Result};
 
 const VERSION: u32 = 1;
 
@@ -36,6 +38,14 @@ impl Unresolved {
         &self.registry
     }
 
+    /// Fails unless it went to this account's registry: another's state says nothing about it.
+    pub fn check_registry(&self, account: &Account) -> Result<()> {
+        match self.registry == account.registry() {
+            true => Ok(()),
+            false => Err(Error::invalid(format!("that change was sent to the registry `{}`", self.registry))),
+        }
+    }
+
     /// The command in a few words: `create domain example.com`.
     pub fn describe(&self) -> &str {
         &self.command
@@ -57,7 +67,7 @@ impl Unresolved {
     }
 }
 
-fn known_version<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
+pub(crate) fn known_version<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
     match u32::deserialize(deserializer)? {
         VERSION => Ok(VERSION),
         other => {

@@ -29,6 +29,7 @@ pub fn unknown_choice(what: &str, given: &str, choices: &[impl AsRef<str>]) -> S
 
 /// The text of a file as an editor may have saved it: UTF-8 or UTF-16, with or without a byte-order mark. `Err` is
 /// the number of the first line that is in neither.
+#[doc(hidden)] // For the crates of this workspace, and not stable.
 pub fn decode_file(bytes: &[u8]) -> Result<String, usize> {
     let (encoding, skip) = encoding_rs::Encoding::for_bom(bytes).unwrap_or(match bytes {
         [1..=255, 0, _, 0, ..] => (encoding_rs::UTF_16LE, 0),

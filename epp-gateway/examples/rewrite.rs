@@ -50,6 +50,5 @@ async fn main() -> Result<()> {
     let upstream = RegistryConfig::new("generic").host(host).port(port.parse().map_err(|_| usage())?).tls(false);
     let proxy = Proxy::builder(listen.parse()?, upstream).tls(false).rewrite(TwoYears).bind().await?;
     println!("listening on {}", proxy.address());
-    proxy.run(async { tokio::signal::ctrl_c().await.unwrap_or_default() }).await;
-    Ok(())
+    proxy.run(async { tokio::signal::ctrl_c().await.unwrap_or_default() }).await
 }

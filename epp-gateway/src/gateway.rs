@@ -99,7 +99,7 @@ impl Gateway {
 
     /// Serves until `shutdown` completes. It then takes no more commands, answers those in hand, logs out of the
     /// registries and returns.
-    pub async fn run(self, shutdown: impl Future<Output = ()>) {
+    pub async fn run(self, shutdown: impl Future<Output = ()>) -> Result<()> {
         let Self { shared, endpoints, listeners } = self;
         for (endpoint, listener) in endpoints.into_iter().zip(listeners) {
             match endpoint.registry.and_then(|name| shared.registries.get(&name).ok()) {
@@ -112,6 +112,7 @@ impl Gateway {
         }
         shared.server.run_until(shutdown, shared.settings.drain_timeout).await;
         shared.registries.close().await;
+        Ok(())
     }
 }
 

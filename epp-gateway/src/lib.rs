@@ -7,8 +7,8 @@
 //! ```no_run
 //! # async fn serve() -> epp_core::Result<()> {
 //! let gateway = epp_gateway::Gateway::bind(&epp_core::Config::discover()?).await?;
-//! gateway.run(async { tokio::signal::ctrl_c().await.unwrap_or_default() }).await;
-//! # Ok(()) }
+//! gateway.run(async { tokio::signal::ctrl_c().await.unwrap_or_default() }).await
+//! # }
 //! ```
 
 mod clients;

@@ -47,7 +47,7 @@ async fn empty_queue(registry: &dyn Registry) -> Result<()> {
         if last.as_deref() == Some(message.id()) {
             return Err(Error::new(ErrorKind::Protocol, format!("message {} stays in the queue", message.id())));
         }
-        if let Some(warning) = message.warnings().iter().find(|warning| warning.kind == "hook") {
+        if let Some(warning) = message.warnings().iter().find(|warning| warning.kind == "hook_failed") {
             return Err(Error::new(ErrorKind::Storage, &warning.message));
         }
         registry.ack(message.id()).await?;

@@ -1,9 +1,9 @@
 //! What becomes of a client's raw command, whether it came by EPP or by HTTP.
 
 use epp_core::session::{on_behalf_of, with_reference};
-use epp_core::xml::{Document, Fragment, Node, Writer};
+use epp_core::xml::{Document, Fragment, Node, Writer, as_unicode};
 use epp_core::{Code, Error, ErrorKind, RawCommand, Registry, Response, Result, ServerFrame, Verb};
-use epp_journal::StoredMessage;
+use epp_journal::{StoredMessage, Unread};
 
 use crate::clients::Client;
 use crate::gateway::Shared;
@@ -14,7 +14,9 @@ pub(crate) fn screen(client: &Client, registry: &str, command: &RawCommand, fram
     let is_change = command.verb().is_change();
     // A registry's own commands can have the same effect as a login with `newPW`, or a logout.
     let is_about_session = |node: Node<'_>| matches!(node.name(), "login" | "logout" | "newPW");
-    if is_change && Document::parse(frame).map_or(true, |it| it.root().descendants().any(is_about_session)) {
+    if is_change
+        && Document::parse_to_depth(frame, usize::MAX).map_or(true, |it| it.root().descendants().any(is_about_session))
+    {
         return Err("the registry's login and password are the gateway's alone".to_owned());
     }
     client.permit(registry, is_change)
@@ -55,7 +57,7 @@ pub(crate) async fn send_as(
 
 /// Answers a poll from the journal, in which each client has a place of its own.
 pub(crate) async fn poll(shared: &Shared, client: &Client, registry: &dyn Registry) -> Result<Response> {
-    let Some((message, count)) = shared.journal.unread(&client.name, registry.name()).await? else {
+    let Some(Unread { first: message, count, .. }) = shared.journal.unread(&client.name, registry.name()).await? else {
         return read(
             registry,
             LocalReply::new(Code::NO_MESSAGES, "Command completed successfully; no messages").to_frame(None),
@@ -67,7 +69,7 @@ pub(crate) async fn poll(shared: &Shared, client: &Client, registry: &dyn Regist
 /// Moves a client's place in the journal on.
 pub(crate) async fn ack(shared: &Shared, client: &Client, registry: &dyn Registry, id: &str) -> Result<Response> {
     let frame = match shared.journal.unread(&client.name, registry.name()).await? {
-        Some((message, count)) if message.id == id => {
+        Some(Unread { first: message, count, .. }) if message.id == id => {
             shared.journal.mark_read(&client.name, &message).await?;
             LocalReply::new(Code::OK, "Command completed successfully").to_frame_with(None, |w| {
                 if count > 1 {
@@ -100,8 +102,8 @@ fn with_count(message: &StoredMessage, count: u64) -> Vec<u8> {
         })?;
         Some(format!("{}{}", crate::reply::PROLOG, w.finish().ok()?))
     };
-    // A frame that the registry wrote badly goes as it is. It is stored as Unicode, whatever it declares.
-    rewritten().unwrap_or_else(|| format!("\u{feff}{}", message.frame.trim_start_matches('\u{feff}'))).into_bytes()
+    // A frame that the registry wrote badly goes as it is.
+    rewritten().map_or_else(|| as_unicode(&message.frame), String::into_bytes)
 }
 
 fn read(registry: &dyn Registry, frame: Vec<u8>) -> Result<Response> {

@@ -3,12 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use epp_core::transport::Identity;
+use epp_core::transport::{Identity, provider, read_certificates};
 use epp_core::{Error, Result};
 use tokio_rustls::TlsAcceptor;
-use tokio_rustls::rustls::crypto::{CryptoProvider, aws_lc_rs};
-use tokio_rustls::rustls::pki_types::pem::PemObject;
-use tokio_rustls::rustls::pki_types::{CertificateDer, PrivatePkcs8KeyDer};
+use tokio_rustls::rustls::crypto::CryptoProvider;
+use tokio_rustls::rustls::pki_types::PrivatePkcs8KeyDer;
 use tokio_rustls::rustls::server::WebPkiClientVerifier;
 use tokio_rustls::rustls::server::danger::ClientCertVerifier;
 use tokio_rustls::rustls::sign::{CertifiedKey, SingleCertAndKey};
@@ -18,7 +17,7 @@ type Failure = Box<dyn std::error::Error>;
 
 /// With no identity, a certificate is made up. With `client_ca`, every client needs a certificate from it.
 pub(crate) fn acceptor(identity: Option<&Identity>, client_ca: Option<&Path>) -> Result<TlsAcceptor> {
-    let provider = Arc::new(aws_lc_rs::default_provider());
+    let provider = Arc::new(provider());
     let failed = |error: &dyn std::fmt::Display| Error::config(format!("TLS cannot be set up: {error}"));
     let key = match identity {
         Some(identity) => identity.certified_key(),
@@ -26,7 +25,7 @@ pub(crate) fn acceptor(identity: Option<&Identity>, client_ca: Option<&Path>) ->
     };
     let verifier = match client_ca {
         Some(path) => verifier(path, provider.clone()).map_err(|error| {
-            Error::config(format!("{} must hold the clients' CA certificates in PEM: {error}", path.display()))
+            Error::config(format!("{} must hold the clients' CA certificates: {error}", path.display()))
         })?,
         None => WebPkiClientVerifier::no_client_auth(),
     };
@@ -47,8 +46,8 @@ fn self_signed(provider: &CryptoProvider) -> Result<Arc<CertifiedKey>, Failure> 
 
 fn verifier(path: &Path, provider: Arc<CryptoProvider>) -> Result<Arc<dyn ClientCertVerifier>, Failure> {
     let mut roots = RootCertStore::empty();
-    for certificate in CertificateDer::pem_file_iter(path)? {
-        roots.add(certificate?)?;
+    for certificate in read_certificates(path)? {
+        roots.add(certificate)?;
     }
     Ok(WebPkiClientVerifier::builder_with_provider(roots.into(), provider).build()?)
 }

@@ -9,6 +9,7 @@ CREATE TABLE epp_changes (
     account TEXT NOT NULL,
     client TEXT,
     reference TEXT,
+    claim TEXT,
     owner TEXT NOT NULL,
     unresolved TEXT NOT NULL,
     state TEXT NOT NULL,
@@ -21,6 +22,7 @@ CREATE TABLE epp_changes (
 CREATE INDEX epp_changes_by_time ON epp_changes (sent_at);
 CREATE INDEX epp_changes_by_client ON epp_changes (client, id);
 CREATE INDEX epp_changes_by_reference ON epp_changes (reference);
+CREATE INDEX epp_changes_by_claim ON epp_changes (claim) WHERE claim IS NOT NULL;
 CREATE INDEX epp_changes_open ON epp_changes (id) WHERE state IN ('in_flight', 'unknown');
 
 CREATE TABLE epp_change_names (

@@ -4,10 +4,9 @@ use std::collections::{BTreeSet, HashMap};
 
 use chrono::{DateTime, Utc};
 use epp_core::reconcile::Unresolved;
-use epp_core::{DomainName, Error, ErrorKind, Request, Response, Result};
+use epp_core::{Code, DomainName, Error, ErrorKind, Request, Response, Result};
 
 use crate::database::{Statement, Value, sql, time};
-use crate::idempotency::CLAIM;
 use crate::recorder::account_name;
 use crate::{Entry, Journal, State};
 
@@ -21,6 +20,7 @@ pub struct Search {
     registry: Option<String>,
     client: Option<String>,
     reference: Option<String>,
+    claim: Option<String>,
     since: Option<DateTime<Utc>>,
     until: Option<DateTime<Utc>>,
     is_unresolved: bool,
@@ -78,6 +78,10 @@ impl Search {
         Self { limit: Some(limit), ..self }
     }
 
+    pub(crate) fn under(claim: &str) -> Self {
+        Self { claim: Some(claim.to_owned()), ..Self::new() }
+    }
+
     fn to_statement(&self) -> Statement {
         let mut statement = sql!(
             "SELECT id, sent_at, registry, account, client, reference, owner, unresolved, state, updated_at, code, \
@@ -94,6 +98,7 @@ impl Search {
             ("registry = $?", self.registry.clone().map(Value::from)),
             ("client = $?", self.client.clone().map(Value::from)),
             ("reference = $?", self.reference.clone().map(Value::from)),
+            ("claim = $?", self.claim.clone().map(Value::from)),
             ("sent_at >= $?", self.since.map(Value::from)),
             ("sent_at < $?", self.until.map(Value::from)),
         ];
@@ -164,7 +169,7 @@ impl Journal {
         let unresolved: Unresolved = serde_json::from_str(&change).map_err(damaged)?;
         let entry = Entry {
             id: id.unsigned_abs(),
-            time: time(sent),
+            sent_at: time(sent),
             registry,
             account,
             client,
@@ -172,12 +177,12 @@ impl Journal {
             command: unresolved.describe().to_owned(),
             state: serde_json::from_value(state.into()).map_err(damaged)?,
             updated: time(updated),
-            code: code.and_then(|code| code.try_into().ok()),
+            code: code.and_then(|code| Code::new(code.try_into().ok()?)),
             detail,
             client_transaction_id: unresolved.client_transaction_id().to_owned(),
             server_transaction_id: server,
             frame: unresolved.masked_xml().to_owned(),
-            reply,
+            reply_frame: reply,
             unresolved,
         };
         Ok((owner, entry))
@@ -186,12 +191,12 @@ impl Journal {
     pub(crate) async fn record_change(&self, request: &Request) -> Result<()> {
         let change = serde_json::to_string(&request.to_unresolved()).map_err(|error| self.database().error(error))?;
         // A process that was taken for dead may have lost its idempotency key to another, and must not send as well.
-        let claim = request.reference().filter(|reference| reference.starts_with(CLAIM));
-        let fence = claim.map_or("", |_| " WHERE EXISTS (SELECT 1 FROM epp_idempotency_keys WHERE claim = $6)");
+        let claim = request.claim();
+        let fence = claim.map_or("", |_| " WHERE EXISTS (SELECT 1 FROM epp_idempotency_keys WHERE claim = $9)");
         let mut statements = vec![sql!(
             format!(
                 "INSERT INTO epp_changes (request, sent_at, registry, account, client, reference, owner, unresolved, \
-                 state, updated_at) SELECT $1, $2, $3, $4, $5, $6, $7, $8, 'in_flight', $2{fence}"
+                 claim, state, updated_at) SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, 'in_flight', $2{fence}"
             ),
             request.id(),
             Utc::now(),
@@ -201,6 +206,7 @@ impl Journal {
             request.reference(),
             self.owner().await?,
             change,
+            claim,
         )];
         let name =
             "INSERT INTO epp_change_names (request, name) SELECT request, $2 FROM epp_changes WHERE request = $1";

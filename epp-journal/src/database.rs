@@ -266,3 +266,13 @@ impl From<DateTime<Utc>> for Value {
         time.timestamp_micros().into()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    /// Stored keys and other releases' locks depend on these.
+    #[test]
+    fn digests_and_lock_numbers_never_change() {
+        assert_eq!(super::digest(["a", "bc"]), "3fafa1cf2f19a7c1129beb20cf0983f73a489a221fc0dd2f16d1be292d089205");
+        assert_eq!(super::lock_key("schema"), 0xfa7eadd7121748);
+    }
+}

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use chrono::{DateTime, Utc};
+use epp_core::Code;
 use epp_core::reconcile::Unresolved;
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +14,7 @@ pub struct Entry {
     /// Its number in the journal.
     pub id: u64,
     /// When it was recorded, just before it was sent.
-    pub time: DateTime<Utc>,
+    pub sent_at: DateTime<Utc>,
     /// The registry's name in the configuration.
     pub registry: String,
     /// The account, as `user@host`.
@@ -29,7 +30,7 @@ pub struct Entry {
     /// When the state was last written.
     pub updated: DateTime<Utc>,
     /// The registry's result code, if a reply was seen.
-    pub code: Option<u16>,
+    pub code: Option<Code>,
     /// The registry's message, the error, or the evidence for a verdict.
     pub detail: Option<String>,
     /// The `clTRID` that the registry saw.
@@ -39,7 +40,7 @@ pub struct Entry {
     /// The command's frame, with secrets masked.
     pub frame: String,
     /// The reply's frame, with secrets masked.
-    pub reply: Option<String>,
+    pub reply_frame: Option<String>,
     #[serde(skip)]
     pub(crate) unresolved: Unresolved,
 }

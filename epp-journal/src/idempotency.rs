@@ -2,14 +2,11 @@
 
 use chrono::Utc;
 use epp_core::Result;
-use epp_core::session::with_reference;
+use epp_core::session::under_claim;
 use serde_json::Value;
 
 use crate::database::{Statement, digest, sql};
 use crate::{Entry, Journal, Search, State, mask_secrets};
-
-/// Starts the reference of each change that is sent under a key.
-pub(crate) const CLAIM: &str = "idempotency-claim/";
 
 /// What [`Journal::claim`] found.
 #[derive(Debug)]
@@ -37,6 +34,7 @@ pub struct Claim {
 
 impl Journal {
     /// Claims a client's key for a request. Only hashes of the key and the request are stored.
+    #[doc(hidden)] // For the crates of this workspace, and not stable.
     pub async fn claim(&self, client: &str, key: &str, request: &Value) -> Result<Claimed> {
         let mut request = request.clone();
         request.sort_all_objects();
@@ -70,7 +68,7 @@ impl Journal {
 
     async fn insert_claim(&self, name: &str, fingerprint: &str) -> Result<Option<Claim>> {
         // Made first, so that a failure with the row committed still lets go of it.
-        let id = format!("{CLAIM}{:032x}", rand::random::<u128>());
+        let id = format!("{:032x}", rand::random::<u128>());
         let mut claim = Claim { journal: self.clone(), id, is_held: true };
         let insert = sql!(
             "INSERT INTO epp_idempotency_keys (digest, fingerprint, claim, owner, claimed_at) \
@@ -86,7 +84,7 @@ impl Journal {
     }
 
     async fn sent_under(&self, claim: &str) -> Result<Vec<Entry>> {
-        let mut entries = self.search(&Search::new().reference(claim)).await?;
+        let mut entries = self.search(&Search::under(claim)).await?;
         entries.retain(|entry| entry.state != State::NotSent);
         Ok(entries)
     }
@@ -96,7 +94,7 @@ impl Journal {
 fn free_if_unused(claim: &str) -> Statement {
     sql!(
         "DELETE FROM epp_idempotency_keys WHERE claim = $1 AND result IS NULL \
-         AND NOT EXISTS (SELECT 1 FROM epp_changes WHERE reference = $1 AND state <> 'not_sent')",
+         AND NOT EXISTS (SELECT 1 FROM epp_changes WHERE claim = $1 AND state <> 'not_sent')",
         claim
     )
 }
@@ -104,7 +102,7 @@ fn free_if_unused(claim: &str) -> Statement {
 impl Claim {
     /// Runs `work`, tying each change that it sends through a registry of this journal to the key.
     pub async fn run<F: Future>(&self, work: F) -> F::Output {
-        with_reference(self.id.as_str(), work).await
+        under_claim(self.id.as_str(), work).await
     }
 
     /// Whether any change was, or may have been, sent under the key.

@@ -83,11 +83,13 @@ impl Journal {
     /// Has every registry of a configuration keep its changes, poll messages and quotas here.
     ///
     /// On PostgreSQL, `connections` then limits all the journal's users together.
+    #[must_use]
     pub fn attach(&self, config: Config) -> Config {
         config.map_registries(|registry| self.attach_to(registry))
     }
 
     /// Like [`attach`](Self::attach), for one registry.
+    #[must_use]
     pub fn attach_to(&self, registry: RegistryConfig) -> RegistryConfig {
         registry.hook(Arc::new(Recorder::new(self.clone()))).quota_store(Arc::new(self.clone()))
     }
@@ -103,6 +105,7 @@ impl Journal {
     }
 
     /// Takes the lock with this name unless a user of the journal has it, for work that only one should do.
+    #[doc(hidden)] // For the crates of this workspace, and not stable.
     pub async fn try_lock(&self, name: &str) -> Result<Option<Lock>> {
         self.locks().try_take(&format!("named {name}")).await
     }
@@ -116,7 +119,7 @@ impl Journal {
             (
                 "epp_idempotency_keys",
                 "digest",
-                "claimed_at < $1 AND claim NOT IN (SELECT coalesce(reference, '') \
+                "claimed_at < $1 AND claim NOT IN (SELECT coalesce(claim, '') \
                  FROM epp_changes WHERE state IN ('in_flight', 'unknown'))",
             ),
             ("epp_changes", "id", "sent_at < $1 AND state NOT IN ('in_flight', 'unknown')"),

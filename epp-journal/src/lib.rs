@@ -37,8 +37,11 @@ mod settings;
 
 pub use changes::Search;
 pub use entry::{Entry, State};
+#[doc(hidden)] // For the crates of this workspace, and not stable.
 pub use idempotency::{Claim, Claimed};
 pub use journal::Journal;
+#[doc(hidden)] // For the crates of this workspace, and not stable.
 pub use lock::Lock;
+#[doc(hidden)] // For the crates of this workspace, and not stable.
 pub use mask::mask_secrets;
-pub use messages::StoredMessage;
+pub use messages::{MessageSearch, StoredMessage, Unread};

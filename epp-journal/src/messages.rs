@@ -25,10 +25,51 @@ pub struct StoredMessage {
     pub received: DateTime<Utc>,
     /// When the registry confirmed that it had left the queue.
     pub acknowledged: Option<DateTime<Utc>>,
-    /// The JSON form of the poll's reply, after [`mask_secrets`].
+    /// The JSON form of the poll's reply, with its secrets as `null`.
     pub reply: Value,
     /// The frame, with secrets masked.
     pub frame: String,
+}
+
+/// Which messages to find.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct MessageSearch {
+    registries: Option<Vec<String>>,
+    after: u64,
+    limit: Option<u64>,
+}
+
+impl MessageSearch {
+    /// Every message.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Those of these registries, which is none if none is named.
+    pub fn registries(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { registries: Some(names.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// Those after this [cursor](StoredMessage::cursor).
+    pub fn after(self, cursor: u64) -> Self {
+        Self { after: cursor, ..self }
+    }
+
+    /// Only the first so many.
+    pub fn limit(self, limit: u64) -> Self {
+        Self { limit: Some(limit), ..self }
+    }
+}
+
+/// The messages of a registry that one reader has yet to deal with.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Unread {
+    /// The oldest.
+    pub first: StoredMessage,
+    /// How many there are, that one included.
+    pub count: u64,
 }
 
 type Row = (i64, String, String, i64, Option<i64>, String, String);
@@ -39,17 +80,17 @@ const KEEP_FURTHEST: &str =
     "ON CONFLICT (reader, registry) DO UPDATE SET seen = excluded.seen WHERE epp_readers.seen < excluded.seen";
 
 impl Journal {
-    /// Up to `limit` messages after a cursor, oldest first, from the named registries or else from all. Start at 0.
-    pub async fn messages(&self, registries: Option<&[&str]>, after: u64, limit: u64) -> Result<Vec<StoredMessage>> {
+    /// The messages that match, oldest first.
+    pub async fn messages(&self, search: &MessageSearch) -> Result<Vec<StoredMessage>> {
         let mut select = sql!(
             "SELECT id, registry, message_id, received_at, acknowledged_at, reply, frame FROM epp_messages WHERE id > $1",
-            after,
-            limit,
+            search.after,
+            search.limit.unwrap_or(u64::MAX),
         );
-        if let Some(registries) = registries {
+        if let Some(registries) = &search.registries {
             let places: String = (0..registries.len()).map(|index| format!("${}, ", index + 3)).collect();
             select.sql += &format!(" AND registry IN ({places}NULL)");
-            select.values.extend(registries.iter().map(|&name| name.into()));
+            select.values.extend(registries.iter().map(|name| name.as_str().into()));
         }
         select.sql += " ORDER BY id LIMIT $2";
         let decode = |(cursor, registry, id, received, acknowledged, reply, frame): Row| {
@@ -60,13 +101,14 @@ impl Journal {
         self.database().read(select).await?.into_iter().map(decode).collect()
     }
 
-    /// The first of a registry's messages that a reader has not [marked](Self::mark_read), and how many there are.
-    pub async fn unread(&self, reader: &str, registry: &str) -> Result<Option<(StoredMessage, u64)>> {
+    /// A registry's messages that a reader has not [marked](Self::mark_read), if there are any.
+    pub async fn unread(&self, reader: &str, registry: &str) -> Result<Option<Unread>> {
         let seen = sql!("SELECT seen FROM epp_readers WHERE reader = $1 AND registry = $2", reader, registry);
         let seen = self.database().count(seen).await?.unsigned_abs();
-        let Some(first) = self.messages(Some(&[registry]), seen, 1).await?.pop() else { return Ok(None) };
+        let next = MessageSearch::new().registries([registry]).after(seen).limit(1);
+        let Some(first) = self.messages(&next).await?.pop() else { return Ok(None) };
         let count = sql!("SELECT count(*) FROM epp_messages WHERE registry = $1 AND id > $2", registry, seen);
-        Ok(Some((first, self.database().count(count).await?.unsigned_abs())))
+        Ok(Some(Unread { first, count: self.database().count(count).await?.unsigned_abs() }))
     }
 
     /// Notes that a reader has dealt with a message, and with those of its registry before it.

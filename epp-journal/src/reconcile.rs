@@ -138,7 +138,7 @@ fn weigh(entry: &Entry, trace: &Trace, rivals: &[(Entry, Trace)], found: Reconci
         return doubt(other);
     }
     // These cannot succeed twice, so a repeat that the registry accepted shows that the first had done nothing.
-    let repeat = later().find(|(other, theirs)| theirs == trace && other.code == Some(1000));
+    let repeat = later().find(|(other, theirs)| theirs == trace && other.code == Some(epp_core::Code::OK));
     if let (Some((other, _)), Verb::Create | Verb::Renew | Verb::Ack) = (repeat, trace.verb) {
         return Reconciled::new(
             Verdict::NotApplied,
@@ -149,7 +149,7 @@ fn weigh(entry: &Entry, trace: &Trace, rivals: &[(Entry, Trace)], found: Reconci
     let earlier = rivals.iter().rev().filter(|(other, _)| !is_later(other));
     let standing = earlier
         .take_while(|(other, theirs)| theirs == trace || theirs.verb == Verb::Update || other.state.is_unresolved())
-        .filter(|(other, _)| trace.verb != Verb::Create || entry.time - other.time < NEARBY);
+        .filter(|(other, _)| trace.verb != Verb::Create || entry.sent_at - other.sent_at < NEARBY);
     match later().chain(standing).find(|(_, theirs)| theirs == trace) {
         Some((other, _)) if found.verdict == Verdict::Applied => doubt(other),
         _ => found,
@@ -158,5 +158,5 @@ fn weigh(entry: &Entry, trace: &Trace, rivals: &[(Entry, Trace)], found: Reconci
 
 /// Whether the reply to `other` came only after `entry` had been recorded.
 fn is_overlapping(other: &Entry, entry: &Entry) -> bool {
-    other.code.is_some() && other.updated > entry.time
+    other.code.is_some() && other.updated > entry.sent_at
 }

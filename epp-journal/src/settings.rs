@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use epp_core::config::{Place, duration};
-use epp_core::{Error, Result, Secret};
+use epp_core::config::{Place, data_dir, duration};
+use epp_core::{Result, Secret};
 use serde::Deserialize;
 use sqlx::postgres::PgConnectOptions;
 
@@ -41,7 +41,7 @@ impl Settings {
                 Err(place.error("path", "this is a URL: give it as `url`"))
             }
             (None, Some(path)) => Ok(Location::File(place.resolve(path))),
-            (None, None) => default_path().map(Location::File),
+            (None, None) => Ok(Location::File(data_dir()?.join("journal.db"))),
         }
     }
 }
@@ -69,14 +69,4 @@ impl Location {
             _ => Err("the URL must start with postgres:// or sqlite:"),
         }
     }
-}
-
-fn default_path() -> Result<PathBuf> {
-    let named = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let user =
-        || named("XDG_DATA_HOME").or(named("LOCALAPPDATA")).or(std::env::home_dir().map(|it| it.join(".local/share")));
-    let directory = named("EPP_DATA_DIR").or_else(|| Some(user()?.join("epp")));
-    directory
-        .map(|directory| directory.join("journal.db"))
-        .ok_or_else(|| Error::config("there is no home directory for the journal: set EPP_DATA_DIR, or `journal.path`"))
 }

@@ -11,32 +11,52 @@ const NEW_IN_0_2: [&str; 3] = ["subject", "inscriptionsAndMarkings", "features"]
 
 /// The work of art that a .art name stands for: goes with a create or update, and comes with an info.
 ///
-/// The record is always sent whole, so an update empties each field that it leaves empty.
+/// The record is always sent whole, so `update_domain` first reads the fields that are not given. An empty text
+/// clears one.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Setters)]
 #[serde(default, deny_unknown_fields)]
-#[setters(into)]
+#[setters(into, strip_option)]
 #[non_exhaustive]
 pub struct ArtRecord {
     /// The type of object.
-    pub object_type: String,
+    pub object_type: Option<String>,
     /// Its materials and techniques.
-    pub materials_and_techniques: String,
+    pub materials_and_techniques: Option<String>,
     /// Its dimensions.
-    pub dimensions: String,
+    pub dimensions: Option<String>,
     /// Its title.
-    pub title: String,
+    pub title: Option<String>,
     /// Its date or period.
-    pub date_or_period: String,
+    pub date_or_period: Option<String>,
     /// Its maker.
-    pub maker: String,
+    pub maker: Option<String>,
     /// Its subject.
-    pub subject: String,
+    pub subject: Option<String>,
     /// Its inscriptions and markings.
-    pub inscriptions_and_markings: String,
+    pub inscriptions_and_markings: Option<String>,
     /// Its distinguishing features.
-    pub features: String,
+    pub features: Option<String>,
     /// A reference for it.
-    pub reference: String,
+    pub reference: Option<String>,
+}
+
+impl ArtRecord {
+    /// This record, with each field that is not given as `current` has it.
+    pub(crate) fn over(&self, current: Self) -> Self {
+        let pick = |new: &Option<String>, old: Option<String>| Some(new.clone().or(old).unwrap_or_default());
+        Self {
+            object_type: pick(&self.object_type, current.object_type),
+            materials_and_techniques: pick(&self.materials_and_techniques, current.materials_and_techniques),
+            dimensions: pick(&self.dimensions, current.dimensions),
+            title: pick(&self.title, current.title),
+            date_or_period: pick(&self.date_or_period, current.date_or_period),
+            maker: pick(&self.maker, current.maker),
+            subject: pick(&self.subject, current.subject),
+            inscriptions_and_markings: pick(&self.inscriptions_and_markings, current.inscriptions_and_markings),
+            features: pick(&self.features, current.features),
+            reference: pick(&self.reference, current.reference),
+        }
+    }
 }
 
 impl Extension for ArtRecord {
@@ -71,6 +91,10 @@ impl Extension for ArtRecord {
         ];
         w.element(&format!("art:{}", context.request().verb())).xmlns(NAMESPACES[usize::from(is_old)]).children(|w| {
             for (name, text) in fields {
+                if text.is_none() && context.request().verb() == Verb::Update {
+                    return Err(Error::invalid(format!("this would clear the art record's {name}: use update_domain")));
+                }
+                let text = text.as_deref().unwrap_or_default();
                 if text.chars().count() > 255 {
                     return Err(Error::invalid(format!("an art record's {name} has at most 255 characters")));
                 } else if !is_old || !NEW_IN_0_2.contains(&name) {
@@ -90,7 +114,7 @@ impl Decode for ArtRecord {
     const ELEMENTS: &'static [&'static str] = &["infData"];
 
     fn decode(node: Node<'_>) -> Result<Self, Malformed> {
-        let text = |name| node.get(name).unwrap_or_default();
+        let text = |name| node.get(name);
         Ok(Self {
             object_type: text("objectType"),
             materials_and_techniques: text("materialsAndTechniques"),

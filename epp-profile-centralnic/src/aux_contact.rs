@@ -1,4 +1,3 @@
-use derive_setters::Setters;
 use epp_core::operation::{Arg, Kind};
 use epp_core::xml::{Malformed, Node, Writer};
 use epp_core::{ContactId, Context, Decode, Error, Extension, Result, Verb, ns};
@@ -81,15 +80,33 @@ impl Decode for AuxContacts {
 }
 
 /// Changes a domain's further contacts, with an update.
-#[derive(Clone, Debug, Default, Deserialize, Setters)]
+#[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-#[setters(into, prefix = "to_")]
 #[non_exhaustive]
 pub struct UpdateAuxContacts {
     /// Contacts to add.
     pub add: Vec<AuxContact>,
     /// Contacts to remove.
     pub remove: Vec<AuxContact>,
+}
+
+impl UpdateAuxContacts {
+    /// No change yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a contact.
+    pub fn add_contact(mut self, contact: AuxContact) -> Self {
+        self.add.push(contact);
+        self
+    }
+
+    /// Removes a contact.
+    pub fn remove_contact(mut self, contact: AuxContact) -> Self {
+        self.remove.push(contact);
+        self
+    }
 }
 
 impl Extension for UpdateAuxContacts {

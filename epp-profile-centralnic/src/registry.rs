@@ -1,11 +1,12 @@
 use epp_core::ext::fee::Quote;
 use epp_core::session::LoginSet;
 use epp_core::{
-    AuthCode, Capabilities, Feature, Registry, RegistryConfig, Reply, Result, Session, async_trait, domain, standard,
+    AuthCode, Capabilities, Error, Feature, Registry, RegistryConfig, Reply, Result, Session, async_trait, domain,
+    standard,
 };
 
 use crate::config::Options;
-use crate::{Balance, art_record, auth_code, aux_contact, regtype, sk_identity};
+use crate::{ArtRecord, Balance, art_record, auth_code, aux_contact, regtype, sk_identity};
 
 /// An account on the CentralNic registry platform.
 #[derive(Debug)]
@@ -67,8 +68,16 @@ impl Registry for CentralNic {
         standard::create_domain(self, create).await
     }
 
-    async fn update_domain(&self, update: domain::Update) -> Result<Reply<()>> {
+    async fn update_domain(&self, mut update: domain::Update) -> Result<Reply<()>> {
         self.check(update.auth_code.value())?;
+        if let Some(given) = update.extensions.get::<ArtRecord>() {
+            let (_, info) = self.info_domain(domain::Info::new(&update.name)).await?.into_parts();
+            let current = info.extension::<ArtRecord>().cloned();
+            if current.is_none() && !info.unrecognized().is_empty() {
+                return Err(Error::protocol(format!("the art record of {} cannot be read", update.name), info));
+            }
+            update.extensions.insert(given.over(current.unwrap_or_default()));
+        }
         standard::update_domain(self, update).await
     }
 }

@@ -133,7 +133,7 @@ impl Creates {
     fn allowance(&self, account: &Account) -> &Allowance {
         self.allowance.get_or_init(|| {
             let registrar = self.registrar.as_deref().unwrap_or(account.user());
-            let key = format!("nominet/creates-of-existing/{registrar}@{}:{}", account.host(), account.port());
+            let key = format!("nominet/creates-of-existing/{registrar}@{}", account.address().to_ascii_lowercase());
             Allowance::new(key, self.limit, TimeDelta::hours(24))
         })
     }

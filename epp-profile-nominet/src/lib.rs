@@ -48,14 +48,14 @@ use std::sync::Arc;
 
 pub use check::{DomainCheck, DropTime};
 pub use command::{
-    DomainList, Fork, HandshakeResult, ListBy, Lock, LockTarget, LockType, Month, Release, Released, Reseller,
-    ResellerList, TagInfo, TagList,
+    DomainList, Fork, HandshakeResult, ListBy, Lock, LockTarget, LockType, Month, Released, Reseller, ResellerList,
+    TagInfo, TagList, Unrenewed,
 };
 use epp_core::Environment::{Live, Ote, Testbed};
 use epp_core::{Decoder, Endpoint, ExtensionType, Profile};
 pub use ext::{
-    AbuseCounter, Billing, ContactFields, DataQuality, DirectRights, Disclosure, DomainDetails, DomainFields,
-    RegistrantDetails, RegistrantType, RegistrationStatus, RightsCheck, StdWarning,
+    AbuseCounter, Billing, ContactDetails, ContactFields, DataQuality, DirectRights, Disclosure, DomainDetails,
+    DomainFields, RegistrantType, RegistrationStatus, RightsCheck, StdWarning,
 };
 pub use methods::{Registered, Registrant};
 pub use notification::{AbuseReport, AbuseReports, Domains, Event, Notification};
@@ -67,7 +67,7 @@ pub use vcode::VCode;
 const DECODERS: &[Decoder] = &[
     Decoder::extension::<AbuseCounter>(),
     Decoder::extension::<DomainDetails>(),
-    Decoder::extension::<RegistrantDetails>(),
+    Decoder::extension::<ContactDetails>(),
     Decoder::extension::<DataQuality>(),
     Decoder::extension::<DirectRights>(),
     Decoder::extensions::<StdWarning>(),

@@ -2,16 +2,16 @@
 
 use epp_core::quota::Usage;
 use epp_core::{
-    ContactId, DomainName, Environment, Greeting, Period, Registry, RegistryConfig, Reply, Result, Secret, Timestamp,
-    contact, domain,
+    ContactId, DomainName, Environment, Error, Greeting, Leftover, Period, Registry, RegistryConfig, Reply, Result,
+    Secret, Timestamp, contact, domain,
 };
 use serde::Serialize;
 
-use crate::command::{ChangeContactId, Handshake, List, ListTags, ResellerCommand, Unrenew};
+use crate::command::{ChangeContactId, Handshake, List, ListTags, Release, ResellerCommand, Unrenew};
 use crate::ext::Validate;
 use crate::{
-    DomainCheck, DomainList, Fork, HandshakeResult, ListBy, Lock, Month, Nominet, Release, Released, Reseller,
-    ResellerList, TagList,
+    DomainCheck, DomainList, Fork, HandshakeResult, ListBy, Lock, Month, Nominet, Released, Reseller, ResellerList,
+    TagList, Unrenewed,
 };
 
 /// The holder of a name to [`register`](Nominet::register): a contact's id, or a contact to create first.
@@ -42,6 +42,8 @@ impl From<contact::Create> for Registrant {
 pub struct Registered {
     /// The name.
     pub name: DomainName,
+    /// When it was created.
+    pub created: Option<Timestamp>,
     /// When it expires.
     pub expires: Option<Timestamp>,
     /// Its holder.
@@ -98,29 +100,41 @@ impl Nominet {
     }
 
     /// Registers a name, first creating its registrant if that is new.
+    ///
+    /// If the contact is made and the name is not, the error has a [`Leftover::Contact`] with the id to try again with.
     pub async fn register(
         &self,
         create: domain::Create,
         registrant: impl Into<Registrant>,
     ) -> Result<Reply<Registered>> {
-        let (registrant, warnings, is_new) = match registrant.into() {
+        let registrant = registrant.into();
+        if let Some(own) = &create.registrant
+            && !matches!(&registrant, Registrant::Existing(id) if id == own)
+        {
+            return Err(Error::invalid(format!("the create names {own} as its registrant already: give only one")));
+        }
+        let (registrant, warnings, is_new) = match registrant {
             Registrant::Existing(id) => (id, Vec::new(), false),
             Registrant::New(contact) => {
                 // A mistake in the domain must show before a contact is made for it.
-                let trial = epp_core::encode(&create, &[], "trial").err();
-                trial.filter(|error| error.kind() == epp_core::ErrorKind::Invalid).map_or(Ok(()), Err)?;
+                self.rehearse(&create)?;
                 let (created, response) = self.create_contact(*contact).await?.into_parts();
                 (created.id, response.warnings().to_vec(), true)
             }
         };
         let mut reply = match self.create_domain(create.registrant(&registrant)).await {
             Err(error) if is_new => {
-                return Err(error.context(format!("the registrant {registrant} was created, and can be used again")));
+                return Err(error.leaving(Leftover::Contact(registrant)));
             }
             other => other?,
         };
         warnings.into_iter().for_each(|warning| reply.warn(warning));
-        Ok(reply.map(|created| Registered { name: created.name, expires: created.expires, registrant }))
+        Ok(reply.map(|created| Registered {
+            name: created.name,
+            created: created.created,
+            expires: created.expires,
+            registrant,
+        }))
     }
 
     /// Renews a name from its present expiry, for the default period if none is given. The term left cannot pass ten
@@ -136,20 +150,16 @@ impl Nominet {
     }
 
     /// Undoes the latest renewal of each name, until it is invoiced, and gives the expiries in the order asked.
-    pub async fn unrenew(
-        &self,
-        names: impl IntoIterator<Item = impl AsRef<str>>,
-    ) -> Result<Reply<Vec<domain::Renewed>>> {
+    pub async fn unrenew(&self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Reply<Unrenewed>> {
         let names = names.into_iter().map(|name| name.as_ref().parse()).collect::<Result<_>>()?;
-        self.session().send(&Unrenew(names)).await
+        Ok(self.session().send(&Unrenew(names)).await?.with_data_type("nominet_unrenew"))
     }
 
-    /// Releases a name, or all of a registrant's, to another tag. This cannot be recalled, and lifts no lock.
-    pub async fn release(&self, release: Release) -> Result<Reply<Released>> {
+    pub(crate) async fn release(&self, release: Release) -> Result<Reply<Released>> {
         self.session().send(&release).await
     }
 
-    /// Releases one name to another tag.
+    /// Releases one name to another tag. This cannot be recalled, and lifts no lock.
     pub async fn release_domain(&self, name: impl AsRef<str>, tag: impl AsRef<str>) -> Result<Reply<Released>> {
         self.release(Release::domain(name.as_ref().parse::<DomainName>()?, tag.as_ref().parse()?)).await
     }
@@ -215,7 +225,7 @@ impl Nominet {
     }
 
     /// Replaces a reseller's details. An email address or phone number that is left out is cleared.
-    pub async fn update_reseller(&self, reseller: &Reseller) -> Result<Reply<()>> {
+    pub async fn replace_reseller(&self, reseller: &Reseller) -> Result<Reply<()>> {
         self.session().send(&ResellerCommand::Update(reseller)).await
     }
 

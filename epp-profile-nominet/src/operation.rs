@@ -62,7 +62,7 @@ pub(crate) const OPERATIONS: &[Operation] = &[
     })
     .with_args(&[
         Arg::positional("month", Text, "the month: YYYY-MM"),
-        Arg::positional("by", Choice(&["expiry", "creation"]), "the date to go by; expiry by default").optional(),
+        Arg::positional("by", Choice(&["expiry", "month"]), "expiry (the default), or month of creation").optional(),
     ])
     .with_example("2027-02"),
     Operation::query("list-tags", "List the tags that take transfers", |call| Box::pin(list_tags(call))),
@@ -169,8 +169,7 @@ async fn list_tags(mut call: Call<'_>) -> Result<()> {
 async fn abuse_limit(mut call: Call<'_>) -> Result<()> {
     let nominet = call.profile::<Nominet>()?;
     let (checks, creates) = (nominet.refresh_abuse_limit().await?, nominet.create_usage().await?);
-    let note = checks.is_none().then_some("the registry sends no abuse counter");
-    call.emit(json!({ "abuse_limit": checks, "creates_of_existing_names": creates, "note": note }))
+    call.emit(json!({ "abuse_limit": checks, "creates_of_existing_names": creates }))
 }
 
 async fn create_reseller(mut call: Call<'_>) -> Result<()> {
@@ -199,7 +198,7 @@ async fn update_reseller(mut call: Call<'_>) -> Result<()> {
         email: apply(email, current.email),
         voice: apply(voice, current.voice),
     };
-    call.emit(nominet.update_reseller(&reseller).await?)
+    call.emit(nominet.replace_reseller(&reseller).await?)
 }
 
 async fn info_reseller(mut call: Call<'_>) -> Result<()> {
@@ -220,8 +219,8 @@ async fn walk(mut call: Call<'_>, rows: fn(&PortfolioEntry) -> Vec<Value>) -> Re
     let nominet = call.profile::<Nominet>()?;
     let visit = move |step: Walk<'_>| {
         match step {
-            Walk::Listed(done, total) => call.progress(done, total, "months listed"),
-            Walk::Read(done, total) => call.progress(done, total, "domains read"),
+            Walk::Listed { done, total } => call.progress(done, total, "months listed"),
+            Walk::Read { done, total } => call.progress(done, total, "domains read"),
             Walk::Entry(entry) => rows(entry).into_iter().try_for_each(|row| call.emit(row))?,
         }
         Ok(())

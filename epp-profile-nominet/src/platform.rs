@@ -47,6 +47,14 @@ impl Platform {
         Ok(builder.keep_alive(Duration::from_secs(300)))
     }
 
+    /// Refuses a command on this object, with these extensions, that the platform does not have.
+    pub(crate) fn check(self, namespace: &str, extensions: &Extensions) -> Result<()> {
+        match self {
+            Self::Legacy => check_dnssec(extensions),
+            Self::Standard => replacement(namespace, extensions).map_or(Ok(()), |advice| Err(retired(advice))),
+        }
+    }
+
     pub(crate) fn capabilities(self, options: &Options) -> Capabilities {
         let mut both = Capabilities::default()
             .default_period(options.default_period.unwrap_or(Period::TWO_YEARS))
@@ -100,13 +108,7 @@ impl Hook for Rules {
     }
 
     fn extend(&self, request: &Request, extensions: &mut Extensions) -> Result<()> {
-        match self.platform {
-            Platform::Legacy => check_dnssec(extensions),
-            Platform::Standard => match replacement(request.namespace(), extensions) {
-                Some(advice) => Err(retired(advice)),
-                None => Ok(()),
-            },
-        }
+        self.platform.check(request.namespace(), extensions)
     }
 }
 

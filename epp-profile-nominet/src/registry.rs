@@ -6,8 +6,9 @@ use epp_core::domain::{Restored, TransferredOut};
 use epp_core::reconcile::{Reconciled, Unresolved, Verdict};
 use epp_core::xml::Document;
 use epp_core::{
-    AuthCode, Capabilities, Code, DomainName, Error, ErrorKind, Period, Registry, RegistryConfig, Reply, Result,
-    Session, Status, TransferState, Warning, async_trait, contact, domain, standard,
+    AuthCode, Capabilities, Code, ContactId, DomainName, Error, ErrorKind, Feature, Leftover, Period, Registry,
+    RegistryConfig, Reply, Response, Result, Session, Status, TransferState, Warning, async_trait, contact, domain,
+    standard,
 };
 
 use crate::command::Release;
@@ -75,22 +76,18 @@ impl Nominet {
             Ok(reply) => return Ok(reply.map(|_| TransferredOut::Released)),
             Err(error) => error,
         };
+        let Some(lock) = lock else { return Err(error) };
         // A name that stays must not stay unlocked.
-        let Some(lock) = lock.filter(|_| error.kind() != ErrorKind::OutcomeUnknown) else { return Err(error) };
         let others: Vec<_> = statuses.iter().filter(|entry| *entry != lock).cloned().collect();
-        match standard::unlock(self, update.add_status(lock.clone()), &others).await {
-            Ok(_) => Err(error),
-            Err(_) => {
-                Err(error
-                    .context(format!("clientTransferProhibited was lifted from {} and is not back", transfer.name)))
-            }
-        }
+        let is_locked = error.kind() != ErrorKind::OutcomeUnknown
+            && standard::unlock(self, update.add_status(lock.clone()), &others).await.is_ok();
+        Err(if is_locked { error } else { error.leaving(Leftover::TransferUnlocked(transfer.name)) })
     }
 
     async fn restore_by_renewal(&self, restore: domain::Restore) -> Result<Reply<Restored>> {
         let info = self.info_domain(domain::Info::new(&restore.name)).await?;
         let now = self.session.login().await?.registry_time();
-        let status = info.extension::<DomainDetails>().and_then(|details| details.status.as_ref());
+        let status = info.extension::<DomainDetails>().and_then(|details| details.reg_status.as_ref());
         let has_expired = info.data.expires.as_ref().is_some_and(|expiry| expiry.utc() < now);
         if !has_expired
             && !info.data.has_status(Status::PendingDelete)
@@ -101,11 +98,12 @@ impl Nominet {
                 restore.name
             )));
         }
-        let mut renew = domain::Renew::new(restore.name).extensions(restore.extensions);
+        let mut renew = domain::Renew::new(restore.name);
+        renew.extensions = restore.extensions;
         renew.current_expiry = info.data.expires.map(|expiry| expiry.date());
         let mut reply = self.renew_domain(renew).await?.map(Restored::Renewed);
         if restore.report.is_some() {
-            reply.warn(Warning::new("not-needed", "Nominet restores by renewing, so the report was not sent"));
+            reply.warn(Warning::new("not_needed", "Nominet restores by renewing, so the report was not sent"));
         }
         Ok(reply)
     }
@@ -139,6 +137,32 @@ impl Nominet {
         }
         let mut all = given.into_iter().chain(requests);
         Ok([all.next(), all.next()])
+    }
+
+    /// Refuses what a create would be refused for with nothing sent, its registrant aside.
+    pub(crate) fn rehearse(&self, create: &domain::Create) -> Result<()> {
+        self.refuse_auth_code(create.auth_code.as_ref())?;
+        self.platform.check(epp_core::ns::DOMAIN, &create.extensions)?;
+        create.period.map(|period| self.capabilities.check_period(period)).transpose()?;
+        if !create.contacts.is_empty() {
+            self.capabilities.require(Feature::ContactRoles)?;
+        }
+        // With no login, every service is missing, and that is no mistake.
+        epp_core::encode(create, &[], "trial")
+            .err()
+            .filter(|error| error.kind() == ErrorKind::Invalid)
+            .map_or(Ok(()), Err)
+    }
+
+    /// Sends the second of two disclosures. The first request has been carried out, so a failure is only a warning.
+    async fn publish_rest(&self, id: ContactId, disclose: Option<contact::Disclose>, first: &mut Response) {
+        let Some(disclose) = disclose else { return };
+        match self.session.send(&contact::Update::new(id).disclose(disclose)).await {
+            Ok(second) => second.warnings().iter().for_each(|warning| first.warn(warning.clone())),
+            Err(error) => {
+                first.warn(Warning::new("not_disclosed", format!("all else was done, but publishing failed: {error}")))
+            }
+        }
     }
 
     fn refuse_auth_code(&self, code: Option<&AuthCode>) -> Result<()> {
@@ -194,14 +218,7 @@ impl Registry for Nominet {
         let [first, second] = self.disclosures(create.disclose.take(), &mut create.extensions)?;
         create.disclose = first;
         let mut reply = standard::create_contact(self, create).await?;
-        if let Some(disclose) = second
-            && let Err(error) = self.session.send(&contact::Update::new(&reply.data.id).disclose(disclose)).await
-        {
-            reply.warn(Warning::new(
-                "not-disclosed",
-                format!("the contact exists, but publishing part of it failed: {error}"),
-            ));
-        }
+        self.publish_rest(reply.data.id.clone(), second, &mut reply).await;
         Ok(reply)
     }
 
@@ -215,19 +232,12 @@ impl Registry for Nominet {
         update.disclose = first;
         let id = update.id.clone();
         let mut reply = standard::update_contact(self, update).await?;
-        if let Some(disclose) = second {
-            match self.session.send(&contact::Update::new(id).disclose(disclose)).await {
-                Ok(more) => more.warnings().iter().for_each(|warning| reply.warn(warning.clone())),
-                Err(error) => reply.warn(Warning::new(
-                    "not-disclosed",
-                    format!("the rest of the update was made, but publishing failed: {error}"),
-                )),
-            }
-        }
+        self.publish_rest(id, second, &mut reply).await;
         Ok(reply)
     }
 
     async fn reconcile(&self, change: &Unresolved) -> Result<Reconciled> {
+        change.check_registry(self.session.account())?;
         let Ok(frame) = Document::parse(change.masked_xml().as_bytes()) else {
             return standard::reconcile(self, change).await;
         };

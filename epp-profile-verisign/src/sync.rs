@@ -18,7 +18,8 @@ pub(crate) const OPERATION: Operation =
         .with_example("example.com 05-31");
 
 async fn run(mut call: Call<'_>) -> Result<()> {
-    let update = domain::Update::new(call.arg::<DomainName>("name")?).extensions(call.extensions());
+    let mut update = domain::Update::new(call.arg::<DomainName>("name")?);
+    update.extensions = call.extensions();
     call.emit(call.registry().update_domain(update.with(call.arg::<SyncExpiry>("day")?)).await?)
 }
 

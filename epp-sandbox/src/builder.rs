@@ -67,6 +67,7 @@ impl Builder {
     }
 
     /// Speaks TLS with this configuration. [`Sandbox::ca_pem`] is then `None`.
+    #[doc(hidden)] // For the crates of this workspace, and not stable.
     pub fn tls_config(self, config: Arc<ServerConfig>) -> Self {
         Self { tls: true, tls_config: Some(config), ..self }
     }

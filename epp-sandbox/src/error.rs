@@ -10,6 +10,7 @@ use std::path::PathBuf;
 pub enum Error {
     /// The address cannot be listened on.
     #[error("the sandbox cannot listen on {address} ({cause}): choose another address or port")]
+    #[non_exhaustive]
     Listen {
         /// The address asked for.
         address: SocketAddr,
@@ -18,6 +19,7 @@ pub enum Error {
     },
     /// The state file cannot be used. It has been left as it was.
     #[error("the sandbox's state file {} {problem}", path.display())]
+    #[non_exhaustive]
     State {
         /// The file.
         path: PathBuf,

@@ -15,9 +15,9 @@ pub struct Exchange {
     /// As [`Request::verb`](crate::Request::verb).
     pub verb: String,
     /// The first name or id in the command.
-    pub object: Option<String>,
+    pub name: Option<String>,
     /// The client's transaction id.
-    pub cl_trid: Option<String>,
+    pub client_transaction_id: Option<String>,
     /// The command's XML.
     pub command: String,
     /// The reply's XML, even if a fault then cut or garbled it; empty when none was made.
@@ -34,8 +34,8 @@ impl fmt::Debug for Exchange {
             .field("user", &self.user)
             .field("connection", &self.connection)
             .field("verb", &self.verb)
-            .field("object", &self.object)
-            .field("cl_trid", &self.cl_trid)
+            .field("name", &self.name)
+            .field("client_transaction_id", &self.client_transaction_id)
             .field("command", &mask(self.command.as_bytes()))
             .field("reply", &mask(self.reply.as_bytes()))
             .field("code", &self.code)

@@ -102,6 +102,7 @@ impl Sandbox {
 
     /// Replaces a domain's `server…` statuses as the registry's staff would, and tells the sponsor by poll in the
     /// dialect's way. Returns `false`, and changes nothing, if the domain or one of the statuses does not exist.
+    #[must_use]
     pub fn set_server_statuses(&self, name: &str, statuses: &[&str]) -> bool {
         self.state(|state| domain::set_server_statuses(state, &name.to_ascii_lowercase(), statuses))
     }
@@ -158,8 +159,8 @@ impl Sandbox {
         self.listener.lock().await.resume(&self.server)
     }
 
-    /// Queues a fault for the next command with this verb. `"*"` stands for any command but login, logout and hello,
-    /// and `"greeting"` for the greeting of the next connection.
+    /// Queues a fault for the next command with this [verb](Request::verb), which for an acknowledgement is `"poll"`.
+    /// `"*"` stands for any command but login, logout and hello, and `"greeting"` for the greeting of the next connection.
     pub fn inject(&self, verb: &str, fault: Fault) {
         self.server.faults().queue(verb, fault);
     }
@@ -208,7 +209,7 @@ pub struct DomainState {
     /// The account that holds it.
     pub sponsor: String,
     /// When it expires.
-    pub expiry: DateTime<Utc>,
+    pub expires: DateTime<Utc>,
     /// Its statuses, as info gives them.
     pub statuses: Vec<String>,
     /// The id of its registrant.
@@ -221,7 +222,7 @@ impl DomainState {
     fn of(domain: &Domain) -> Self {
         Self {
             sponsor: domain.record.sponsor.clone(),
-            expiry: domain.expires,
+            expires: domain.expires,
             statuses: domain.statuses().into_iter().map(str::to_owned).collect(),
             registrant: domain.registrant.clone(),
             name_servers: domain.name_servers.iter().map(|server| server.name.clone()).collect(),

@@ -62,7 +62,7 @@ impl Console {
 
     /// A login or logout frame is taken for the command of that name, since the session makes its own.
     pub(super) async fn send_frame(&mut self, frame: &str) -> Result<Status> {
-        let document = Document::parse(format!("\u{feff}{frame}").as_bytes()).ok();
+        let document = Document::parse(&epp_core::xml::as_unicode(frame)).ok();
         let command = document.as_ref().and_then(|document| document.root().child("command"));
         if command.is_some_and(|command| command.child("logout").is_some()) {
             return self.logout().await;

@@ -35,8 +35,8 @@ impl Console {
             let change = &args["change"];
             let registries = self.registries().await?;
             let named = change.pointer("/error/unresolved").unwrap_or(change)["registry"].as_str();
-            let registry = named.map_or_else(|| registries.fallback(), |name| registries.get(name))?;
-            return self.perform(&**registry, operation, args, &options).await;
+            let registry = named.map_or_else(|| fallback(&registries), |name| registries.get(name).cloned())?;
+            return self.perform(&*registry, operation, args, &options).await;
         }
         let routing = placed.to_routing_json()?;
         operation.domains(&routing)?;

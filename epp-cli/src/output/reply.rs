@@ -36,9 +36,13 @@ pub(super) fn render(line: &Value, paint: Paint) -> String {
         Value::Object(data) if line["queue"].is_null() => body.extend(data.clone()),
         data => _ = body.insert(line["data_type"].as_str().unwrap_or("data").into(), data.clone()),
     }
+    body.insert("more_data".into(), line["more_data"].clone());
     write_fields(&mut out, &body.into(), 1, paint);
     // An extension that only carries warnings would say them twice.
-    let is_warning = |item: &Value| list(&line["warnings"]).any(|warning| item.get("kind") == Some(&warning["kind"]));
+    let is_warning = |item: &Value| {
+        let kind = item["kind"].as_str().map(|kind| kind.to_ascii_lowercase().replace('-', "_"));
+        kind.is_some_and(|kind| list(&line["warnings"]).any(|it| text(&it["kind"]).ends_with(&kind)))
+    };
     let extensions =
         line["extensions"].as_object().into_iter().flatten().filter(|(_, value)| !list(value).any(is_warning));
     write_fields(&mut out, &extensions.map(|(name, value)| (name.clone(), value.clone())).collect(), 1, paint);
@@ -102,6 +106,7 @@ fn inline(value: &Value, is_item: bool) -> Option<String> {
             Some(present(value).map(|(_, part)| inline(part, false)).collect::<Option<Vec<_>>>()?.join(" "))
         }
         Value::Object(_) => None,
+        Value::String(text) if text.is_empty() => Some("(empty)".to_owned()),
         plain => Some(safe(&cell(plain))),
     }
 }

@@ -51,7 +51,7 @@ impl Rows {
         let format = match (options.get(FORMAT.name), path.and_then(|path| path.extension()?.to_str())) {
             (Some("table"), _) => Format::Table,
             (Some("csv"), _) => Format::Csv,
-            (Some("jsonl" | "json"), _) => Format::JsonLines,
+            (Some("jsonl"), _) => Format::JsonLines,
             (Some(other), _) => {
                 return Err(Error::invalid(unknown_choice("format", other, &["table", "csv", "jsonl"])));
             }

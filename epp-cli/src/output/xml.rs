@@ -9,8 +9,7 @@ use super::{FAINT, Paint};
 /// Each line starts with `margin`. A frame that does not parse is shown as it is.
 pub(super) fn render(frame: &str, margin: &str, paint: Paint) -> String {
     // The text is Unicode by now, whatever its declaration says.
-    let pretty =
-        Document::parse(format!("\u{feff}{frame}").as_bytes()).map_or_else(|_| frame.to_owned(), |it| it.pretty());
+    let pretty = Document::parse(&epp_core::xml::as_unicode(frame)).map_or_else(|_| frame.to_owned(), |it| it.pretty());
     let margin = paint.with(FAINT, margin);
     printable(&pretty).lines().map(|line| format!("{margin}{}\n", highlight(line, paint))).collect()
 }

@@ -45,7 +45,13 @@ fn render(registry: &str, steps: &[Step], paint: Paint) -> String {
         let mut margin = format!("  {} {:13}", paint.with(style, format!("{verdict:6}")), step.stage);
         let failure = step.error.as_ref().map(ToString::to_string);
         let sentences = failure.iter().flat_map(|message| message.split(". "));
-        for line in step.notes.iter().chain(&step.warnings).map(String::as_str).chain(sentences) {
+        for line in step
+            .notes
+            .iter()
+            .chain(step.warnings.iter().map(|warning| &warning.message))
+            .map(String::as_str)
+            .chain(sentences)
+        {
             // A list of services is easier to read with one to a line.
             let parts = match line.split_once(": ") {
                 Some((label @ ("offered" | "chosen"), uris)) => {

@@ -32,9 +32,9 @@ pub(super) async fn run(console: &mut Console) -> Result<()> {
             http.address
         ));
     }
-    gateway.run(console.interrupt()).await;
+    let result = gateway.run(console.interrupt()).await;
     journal.close().await;
-    Ok(())
+    result
 }
 
 fn describe(Endpoint { address, registry, tls, .. }: &Endpoint) -> String {

@@ -2,7 +2,7 @@ use clap::{Args, Subcommand, ValueEnum};
 use epp_core::chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta, Utc};
 use epp_core::reconcile::Verdict;
 use epp_core::{Error, Registries, Result};
-use epp_journal::{Entry, Journal, Search, State};
+use epp_journal::{Entry, Journal, MessageSearch, Search, State};
 use serde_json::{Value, json};
 
 use crate::console::Console;
@@ -165,13 +165,13 @@ fn list(entries: &[Entry], if_none: &str, printer: Printer) -> Result<()> {
     }
     let row = |entry: &Entry| {
         let mut row = json!(entry);
-        row["time"] = entry.time.format(TIME).to_string().into();
-        if entry.code == Some(1000) {
+        row["sent_at"] = entry.sent_at.format(TIME).to_string().into();
+        if entry.code == Some(epp_core::Code::OK) {
             row["detail"] = Value::Null;
         }
         row
     };
-    let columns = ["id", "time", "registry", "client", "command", "state", "code", "detail"];
+    let columns = ["id", "sent_at", "registry", "client", "command", "state", "code", "detail"];
     output::write(table::render(&columns, &entries.iter().map(row).collect::<Vec<_>>(), printer.out).as_bytes())
 }
 
@@ -180,10 +180,10 @@ fn show(entry: &Entry, printer: Printer) -> Result<()> {
     if printer.is_json {
         return printer.line(&fields);
     }
-    (fields["frame"], fields["reply"]) = (Value::Null, Value::Null);
+    (fields["frame"], fields["reply_frame"]) = (Value::Null, Value::Null);
     printer.line(&fields)?;
     printer.stored_frame(&entry.frame, "C: ")?;
-    entry.reply.iter().try_for_each(|reply| printer.stored_frame(reply, "S: "))
+    entry.reply_frame.iter().try_for_each(|reply| printer.stored_frame(reply, "S: "))
 }
 
 async fn reconcile(console: &mut Console, journal: &Journal, ids: Vec<u64>) -> Result<Status> {
@@ -219,8 +219,9 @@ async fn messages(
 ) -> Result<()> {
     let mut table = Table::new(&["cursor", "received", "registry", "id", "acknowledged", "message"], printer.out);
     let first = after;
+    let search = registry.into_iter().fold(MessageSearch::new(), |search, name| search.registries([name]));
     loop {
-        let page = journal.messages(registry.as_ref().map(std::slice::from_ref), after, left.min(PAGE)).await?;
+        let page = journal.messages(&search.clone().after(after).limit(left.min(PAGE))).await?;
         let Some(last) = page.last() else { break };
         (after, left) = (last.cursor, left.saturating_sub(page.len() as u64));
         if printer.is_json {

@@ -1,4 +1,3 @@
-use epp_core::operation::Operation;
 use epp_core::{Profile, Result};
 use serde_json::json;
 
@@ -9,15 +8,19 @@ pub(super) fn run(printer: Printer) -> Result<()> {
         json!({
             "name": profile.name(),
             "description": profile.description(),
-            "environments": profile.endpoints().iter().map(|endpoint| endpoint.environment).collect::<Vec<_>>(),
             "endpoints": profile.endpoints(),
             "zones": profile.zones(),
-            "operations": profile.own_operations().iter().map(Operation::name).collect::<Vec<_>>(),
+            "operations": profile.own_operations().iter().map(|it| json!({ "name": it.name() })).collect::<Vec<_>>(),
         })
     };
-    let lines: Vec<_> = Profile::all().into_iter().map(line).collect();
-    match printer.is_json {
-        true => printer.lines(&lines),
-        false => output::write(table::render(&["name", "environments", "description"], &lines, printer.out).as_bytes()),
+    let row = |profile: &Profile| {
+        let environments: Vec<_> = profile.endpoints().iter().map(|endpoint| endpoint.environment).collect();
+        json!({ "name": profile.name(), "environments": environments, "description": profile.description() })
+    };
+    let profiles = Profile::all().into_iter();
+    if printer.is_json {
+        return printer.lines(&profiles.map(line).collect::<Vec<_>>());
     }
+    let rows: Vec<_> = profiles.map(row).collect();
+    output::write(table::render(&["name", "environments", "description"], &rows, printer.out).as_bytes())
 }

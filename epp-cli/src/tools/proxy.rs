@@ -63,15 +63,14 @@ impl ProxyTool {
             builder = builder.rewrite(CertificateByName(self.cert_for.into_iter().collect()));
         }
         let proxy = builder.bind().await?;
-        let (address, server) = (proxy.address(), format!("{}:{}", account.host(), account.port()));
+        let (address, server) = (proxy.address(), account.address());
         match console.printer.is_json {
             true => {
                 console.printer.line(&json!({ "address": address, "tls": !self.listen_nossl, "upstream": server }))?
             }
             false => output::print(&output::safe(&format!("Passing clients on {address} to {server}")))?,
         }
-        proxy.run(console.interrupt()).await;
-        Ok(())
+        proxy.run(console.interrupt()).await
     }
 }
 

@@ -24,9 +24,11 @@ pub(crate) struct Serve {
     state: Option<PathBuf>,
 }
 
-/// An address to listen on, which may be given by a host's name.
+/// An address to listen on, which may be given by a host's name, or as a port of loopback.
 pub(crate) fn address(text: &str) -> Result<SocketAddr, String> {
-    let found = std::net::ToSocketAddrs::to_socket_addrs(text).ok().and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
+    let text = if text.parse::<u16>().is_ok() { format!("127.0.0.1:{text}") } else { text.to_owned() };
+    let found =
+        std::net::ToSocketAddrs::to_socket_addrs(&text).ok().and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
     found.ok_or_else(|| "give an address and a port, such as 127.0.0.1:7000".to_owned())
 }
 
@@ -50,7 +52,7 @@ impl Serve {
         match console.printer.is_json {
             true => console
                 .printer
-                .line(&json!({ "simulation": dialect.to_string(), "address": address, "ca_file": ca_file }))?,
+                .line(&json!({ "dialect": dialect.to_string(), "address": address, "ca_file": ca_file }))?,
             false => output::print(&format!("Simulating {dialect} on {address}. Nothing here is real."))?,
         }
         let trust = ca_file.as_ref().map_or("--nossl".to_owned(), |path| format!("--ca-file {}", path.display()));

@@ -60,7 +60,7 @@ fn each_kind_of_failure_has_its_status_and_its_json_line() {
 
     sandbox.inject("renew", Fault::CutAfter);
     let unknown = fails("renew a.test", 4, "outcome_unknown");
-    assert_eq!(unknown["client_transaction_id"], json!(received(&sandbox, "renew")[0].cl_trid));
+    assert_eq!(unknown["client_transaction_id"], json!(received(&sandbox, "renew")[0].client_transaction_id));
     assert_eq!(user.pipe("--json reconcile -", unknown.to_string()).exits(0).json()[0]["verdict"], "applied");
     sandbox.inject("update", Fault::CutAfter);
     let unknown = fails("update domain a.test add status clientHold", 4, "outcome_unknown");
@@ -178,7 +178,13 @@ fn ctrl_c_waits_for_a_change_and_a_second_reports_it_unknown() {
     let mut errors = BufReader::new(child.stderr.take().unwrap()).lines();
     assert!(errors.next().unwrap().unwrap().contains("Ctrl-C again"));
     interrupt(&child);
-    assert!(errors.next().unwrap().unwrap().contains(received(&sandbox, "create")[1].cl_trid.as_deref().unwrap()));
+    assert!(
+        errors
+            .next()
+            .unwrap()
+            .unwrap()
+            .contains(received(&sandbox, "create")[1].client_transaction_id.as_deref().unwrap())
+    );
     Run::of(child).exits(4);
 }
 
@@ -221,13 +227,13 @@ fn nominets_operations_and_the_export_work_from_the_command_line() {
          create domain b.co.uk registrant ALICE1 next-bill 5\nupdate domain b.co.uk chg next-bill ''\n\
          fork from ALICE1 to ALICE2 domain b.co.uk\nchange-contact-id ALICE2 ALICE3\nvalidate-contact ALICE3\n\
          lock domain b.co.uk investigation\nunlock domain b.co.uk investigation\ncheck domain b.uk rights-of ALICE3\n\
-         list-domains {month} creation\nlist-tags\nlist-resellers\ninfo reseller SHOP\nabuse-limit\n"
+         list-domains {month} month\nlist-tags\nlist-resellers\ninfo reseller SHOP\nabuse-limit\n"
     );
     user.pipe("", script).exits(0).says("a.co.uk, b.co.uk").says("s@example.com").says("EXAMPLE Ltd");
     let report = user.epp("--json migration-report").exits(0).json();
     assert_eq!(
         json!(report.iter().map(|row| &row["relies_on"]).collect::<Vec<_>>()),
-        json!(["auto-bill", "notes", "reseller"])
+        json!(["auto_bill", "notes", "reseller"])
     );
     user.epp("export --output all.csv").exits(0).says("wrote 2 rows");
     let whole = user.read("all.csv");

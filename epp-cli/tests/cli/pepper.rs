@@ -95,7 +95,7 @@ delete domain two.test
     assert!(
         ["sent.test", "typed.test"]
             .iter()
-            .all(|name| received(&sandbox, "check").iter().any(|it| it.object.as_deref() == Some(name)))
+            .all(|name| received(&sandbox, "check").iter().any(|it| it.name.as_deref() == Some(name)))
     );
     assert_eq!(
         sandbox.history()[0].connection,

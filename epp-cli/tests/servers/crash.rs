@@ -110,8 +110,11 @@ impl<'a> Load<'a> {
         let crashed = site.json("journal reconcile").await.1.len();
         let entries = site.json("journal --limit 1000000").await.1;
         let history = site.sandbox.history();
-        let applied: HashMap<_, _> =
-            history.iter().filter(|it| it.applied).map(|it| (it.cl_trid.as_deref().unwrap(), it)).collect();
+        let applied: HashMap<_, _> = history
+            .iter()
+            .filter(|it| it.applied)
+            .map(|it| (it.client_transaction_id.as_deref().unwrap(), it))
+            .collect();
         let recorded: HashSet<_> = entries.iter().map(|it| it["client_transaction_id"].as_str().unwrap()).collect();
         assert!(applied.keys().all(|id| recorded.contains(id)));
         for entry in &entries {
@@ -125,7 +128,7 @@ impl<'a> Load<'a> {
         let mut changes = HashSet::new();
         for exchange in history.iter().filter(|it| matches!(&*it.verb, "create" | "renew")) {
             assert!(
-                exchange.applied && changes.insert((&*exchange.verb, exchange.object.clone().unwrap())),
+                exchange.applied && changes.insert((&*exchange.verb, exchange.name.clone().unwrap())),
                 "{exchange:?}"
             );
         }

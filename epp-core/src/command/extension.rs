@@ -47,49 +47,64 @@ impl Context<'_> {
 
 /// The extensions of one command, at most one of each type.
 #[derive(Clone, Debug, Default)]
-pub struct Extensions(Vec<Arc<dyn Erased>>);
+pub struct Extensions {
+    items: Vec<Arc<dyn Erased>>,
+    /// One that `with` was given twice.
+    repeated: Option<Arc<dyn Erased>>,
+}
 
 impl Extensions {
     /// None at all.
     pub fn none() -> &'static Self {
-        static NONE: Extensions = Extensions(Vec::new());
+        static NONE: Extensions = Extensions { items: Vec::new(), repeated: None };
         &NONE
     }
 
     /// Adds an extension, in place of any other of its type.
     pub fn insert<E: Extension>(&mut self, extension: E) {
         self.remove::<E>();
-        self.0.push(Arc::new(extension));
+        self.items.push(Arc::new(extension));
+    }
+
+    /// Adds an extension. A second of its type fails the command, since keeping either would lose the other.
+    pub(crate) fn add<E: Extension>(&mut self, extension: E) {
+        match self.get::<E>() {
+            Some(_) => self.repeated = Some(Arc::new(extension)),
+            None => self.insert(extension),
+        }
     }
 
     /// The extension of this type.
     pub fn get<E: Extension>(&self) -> Option<&E> {
-        self.0.iter().find_map(|extension| (&**extension as &dyn Any).downcast_ref())
+        self.items.iter().find_map(|extension| (&**extension as &dyn Any).downcast_ref())
     }
 
     /// Removes the extension of this type.
     pub fn remove<E: Extension>(&mut self) {
-        self.0.retain(|extension| !(&**extension as &dyn Any).is::<E>());
+        self.items.retain(|extension| !(&**extension as &dyn Any).is::<E>());
     }
 
     /// Whether there are none.
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.items.is_empty()
     }
 
     pub(crate) fn needs_chg(&self) -> bool {
-        self.0.iter().any(|extension| extension.needs_chg())
+        self.items.iter().any(|extension| extension.needs_chg())
     }
 
     pub(super) fn check_fit(&self, request: &Request) -> Result<()> {
-        match self.0.iter().find(|extension| !extension.extends(request.verb(), request.namespace())) {
+        if let Some(repeated) = &self.repeated {
+            return Err(Error::invalid(format!("{} was given twice: put all of it in one", repeated.describe())));
+        }
+        match self.items.iter().find(|extension| !extension.extends(request.verb(), request.namespace())) {
             Some(misfit) => Err(Error::invalid(format!("{} cannot go with {}", misfit.describe(), request.describe()))),
             None => Ok(()),
         }
     }
 
     pub(super) fn write(&self, w: &mut Writer<'_>, context: &Context<'_>) -> Result<()> {
-        self.0.iter().try_for_each(|extension| extension.write(w, context))
+        self.items.iter().try_for_each(|extension| extension.write(w, context))
     }
 }
 
@@ -132,7 +147,8 @@ pub struct ExtensionType {
 impl ExtensionType {
     /// The entry for `E`.
     pub const fn of<E: Extension + DeserializeOwned>() -> Self {
-        let add = |value, extensions: &mut Extensions| {
+        let add = |mut value: serde_json::Value, extensions: &mut Extensions| {
+            value.as_object_mut().into_iter().for_each(|fields| fields.retain(|_, field| !field.is_null()));
             extensions.insert(parse_args::<E>(value).map_err(|error| error.context(E::NAME))?);
             Ok(())
         };

@@ -124,9 +124,10 @@ pub fn encode<C: Command + ?Sized>(command: &C, services: &[&str], transaction_i
 macro_rules! extensible {
     ($($command:ty),+) => {$(
         impl $command {
-            /// Adds an extension, in place of any other of its type.
+            /// Adds an extension, of which a command takes one of each type: a second makes it invalid.
+            #[must_use]
             pub fn with(mut self, extension: impl $crate::Extension) -> Self {
-                self.extensions.insert(extension);
+                self.extensions.add(extension);
                 self
             }
         }

@@ -29,8 +29,7 @@ impl RawCommand {
         Self::parse_to_depth(frame, DEFAULT_MAX_DEPTH)
     }
 
-    /// Like [`parse`](Self::parse), with another limit on nesting.
-    pub fn parse_to_depth(frame: &[u8], max_depth: usize) -> Result<Self> {
+    pub(crate) fn parse_to_depth(frame: &[u8], max_depth: usize) -> Result<Self> {
         Document::parse_to_depth(frame, max_depth)?;
         let text = format!(r#"<?xml version="1.0" encoding="UTF-8"?>{}"#, to_utf8(frame)?.trim_start());
         // Only the lenient reader knows where each element stands.

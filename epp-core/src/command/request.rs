@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::{Command, Context, Extensions, Verb};
 use crate::reconcile::Unresolved;
-use crate::session::Account;
+use crate::session::{Account, Labels};
 use crate::xml::{Services, Writer, mask};
 use crate::{Error, Result, ns};
 
@@ -27,8 +27,7 @@ pub struct Request {
     /// The `clTRID` that a raw frame came with.
     pub(super) own_id: Option<String>,
     pub(crate) account: Option<Arc<Account>>,
-    pub(crate) origin: Option<Arc<str>>,
-    pub(crate) reference: Option<Arc<str>>,
+    pub(crate) labels: Labels,
     /// The registry's clock when a change was sent.
     pub(crate) sent_at: DateTime<Utc>,
 }
@@ -36,7 +35,7 @@ pub struct Request {
 impl Request {
     pub(super) fn new(verb: Verb, services: Services, names: Names, frame: String) -> Self {
         let (id, sent_at) = (String::new(), DateTime::UNIX_EPOCH);
-        Self { verb, services, names, frame, id, own_id: None, account: None, origin: None, reference: None, sent_at }
+        Self { verb, services, names, frame, id, own_id: None, account: None, labels: Labels::default(), sent_at }
     }
 
     /// The verb.
@@ -72,12 +71,18 @@ impl Request {
 
     /// On whose behalf it is sent: see [`on_behalf_of`](crate::session::on_behalf_of).
     pub fn origin(&self) -> Option<&str> {
-        self.origin.as_deref()
+        self.labels.origin.as_deref()
     }
 
     /// What it is part of: see [`with_reference`](crate::session::with_reference).
     pub fn reference(&self) -> Option<&str> {
-        self.reference.as_deref()
+        self.labels.reference.as_deref()
+    }
+
+    /// The claim on an idempotency key that it is sent under.
+    #[doc(hidden)] // For the crates of this workspace, and not stable.
+    pub fn claim(&self) -> Option<&str> {
+        self.labels.claim.as_deref()
     }
 
     /// The frame, with secrets masked.

@@ -131,12 +131,14 @@ impl Config {
     }
 
     /// The same configuration with no registry.
+    #[doc(hidden)] // For the crates of this workspace, and not stable.
     pub fn without_registries(self) -> Self {
         Self { registries: Vec::new(), ..self }
     }
 
     /// The settings for a host that was named outside the file: the profile `generic`, and whatever
     /// Net::EPP::Simple's file says of that host.
+    #[doc(hidden)] // For the crates of this workspace, and not stable.
     pub fn for_host(&self, host: &str) -> RegistryConfig {
         let Some(any_host) = &self.any_host else { return RegistryConfig::new("generic").name(host).host(host) };
         let own = self.registries.iter().find(|registry| registry.name == host);
@@ -164,6 +166,17 @@ impl Config {
         let place = self.root.child(name);
         self.sections.get(name).map(|value| Ok((place.deserialize(value.clone())?, place))).transpose()
     }
+}
+
+/// `$EPP_DATA_DIR`, or `epp` in the user's data directory.
+#[doc(hidden)] // For the crates of this workspace, and not stable.
+pub fn data_dir() -> Result<PathBuf> {
+    let named = |name| std::env::var_os(name).filter(|path| !path.is_empty()).map(PathBuf::from);
+    let shared = || {
+        named("XDG_DATA_HOME").or(named("LOCALAPPDATA")).or_else(|| Some(std::env::home_dir()?.join(".local/share")))
+    };
+    let path = named("EPP_DATA_DIR").or_else(|| Some(shared()?.join("epp")));
+    path.ok_or_else(|| Error::config("there is no home directory to keep data in: set EPP_DATA_DIR"))
 }
 
 impl std::fmt::Debug for Config {

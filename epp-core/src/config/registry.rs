@@ -16,7 +16,7 @@ use super::{AddressFamily, Environment, LoginServices, Place, Rate, duration};
 use crate::quota::{MemoryStore, QuotaStore};
 use crate::session::Hook;
 use crate::transport::{Connector, WireFrame};
-use crate::{Error, Profile, Registry, Result, Secret, frame, xml};
+use crate::{Error, Period, Profile, Registry, Result, Secret, frame, xml};
 
 /// The settings of one registry, from a file or built in code. Each field is the key of the same name.
 #[derive(Clone, Debug, Deserialize, Setters)]
@@ -273,7 +273,13 @@ impl RegistryConfig {
 
     /// Makes the registry. It connects when it is first used.
     pub fn build(&self) -> Result<Arc<dyn Registry>> {
-        (self.find_profile()?.build)(self)
+        let registry = (self.find_profile()?.build)(self)?;
+        let capabilities = registry.capabilities();
+        match capabilities.check_period(capabilities.default_period) {
+            Ok(period) if period != Period::ZERO => Ok(registry),
+            Ok(_) => Err(self.option_error("default_period", "it cannot be zero")),
+            Err(error) => Err(self.option_error("default_period", error)),
+        }
     }
 
     /// The profile's own settings. Give `T` `#[serde(deny_unknown_fields)]`, so that a misspelt one is refused.

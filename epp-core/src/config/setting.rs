@@ -107,11 +107,7 @@ impl FromStr for Rate {
     }
 }
 
-impl<'de> Deserialize<'de> for Rate {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        crate::value::text(deserializer)?.parse().map_err(D::Error::custom)
-    }
-}
+crate::value::deserialize_from_text!(Rate);
 
 fn parse_duration(text: &str) -> Option<Duration> {
     let duration =

@@ -26,6 +26,7 @@ pub struct Create {
     /// Exceptions to the registry's publishing policy.
     pub disclose: Option<Disclose>,
     /// The extensions.
+    #[setters(skip)]
     pub extensions: Extensions,
 }
 

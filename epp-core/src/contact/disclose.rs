@@ -27,9 +27,14 @@ pub struct Disclose {
 }
 
 impl Disclose {
-    /// An exception that publishes, or withholds, no field yet.
-    pub fn new(publish: bool) -> Self {
-        Self { publish, name: vec![], org: vec![], address: vec![], voice: false, fax: false, email: false }
+    /// An exception that publishes the fields that are then listed.
+    pub fn publish() -> Self {
+        Self { publish: true, ..Self::withhold() }
+    }
+
+    /// An exception that withholds the fields that are then listed.
+    pub fn withhold() -> Self {
+        Self { publish: false, name: vec![], org: vec![], address: vec![], voice: false, fax: false, email: false }
     }
 
     pub(super) fn read(node: Node<'_>) -> Result<Self, Malformed> {

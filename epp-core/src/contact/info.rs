@@ -18,6 +18,7 @@ pub struct Info {
     /// Its auth code, which lets another registrar see it all.
     pub auth_code: Option<AuthCode>,
     /// The extensions.
+    #[setters(skip)]
     pub extensions: Extensions,
 }
 

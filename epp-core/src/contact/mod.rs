@@ -16,7 +16,7 @@ pub use disclose::Disclose;
 pub use info::{Contact, Info};
 pub use postal::{Address, PostalChange, PostalInfo, PostalType};
 pub use transfer::Transfer;
-pub use update::Update;
+pub use update::{Changes, Update};
 
 use crate::{Error, Result};
 

@@ -19,6 +19,7 @@ pub struct Transfer {
     /// The auth code, which a request needs.
     pub auth_code: Option<AuthCode>,
     /// The extensions.
+    #[setters(skip)]
     pub extensions: Extensions,
 }
 
@@ -26,6 +27,11 @@ impl Transfer {
     /// An operation on this contact.
     pub fn new(op: TransferOp, id: impl Into<ContactId>) -> Self {
         Self { op, id: id.into(), auth_code: None, extensions: Extensions::default() }
+    }
+
+    /// A request to bring the contact to this registrar.
+    pub fn request(id: impl Into<ContactId>, auth_code: impl Into<AuthCode>) -> Self {
+        Self::new(TransferOp::Request, id).auth_code(auth_code)
     }
 }
 

@@ -17,12 +17,12 @@ pub struct Update {
     /// The contact.
     #[setters(skip)]
     pub id: ContactId,
-    /// Statuses to add.
+    /// What to add.
     #[setters(skip)]
-    pub add_statuses: Vec<StatusEntry>,
-    /// Statuses to remove.
+    pub add: Changes,
+    /// What to remove.
     #[setters(skip)]
-    pub remove_statuses: Vec<StatusEntry>,
+    pub remove: Changes,
     /// Changes to the name and address.
     #[setters(skip)]
     pub postal: Vec<PostalChange>,
@@ -37,37 +37,34 @@ pub struct Update {
     /// Exceptions to the registry's publishing policy.
     pub disclose: Option<Disclose>,
     /// The extensions.
+    #[setters(skip)]
     pub extensions: Extensions,
+}
+
+/// What an [`Update`] adds or removes.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Changes {
+    /// Statuses.
+    pub statuses: Vec<StatusEntry>,
 }
 
 impl Update {
     /// An update of this contact.
     pub fn new(id: impl Into<ContactId>) -> Self {
-        let (add_statuses, remove_statuses, postal, voice, fax, email, auth_code, disclose, extensions) =
-            Default::default();
-        Self {
-            id: id.into(),
-            add_statuses,
-            remove_statuses,
-            postal,
-            voice,
-            fax,
-            email,
-            auth_code,
-            disclose,
-            extensions,
-        }
+        let (add, remove, postal, voice, fax, email, auth_code, disclose, extensions) = Default::default();
+        Self { id: id.into(), add, remove, postal, voice, fax, email, auth_code, disclose, extensions }
     }
 
     /// Adds a status.
     pub fn add_status(mut self, status: impl Into<StatusEntry>) -> Self {
-        self.add_statuses.push(status.into());
+        self.add.statuses.push(status.into());
         self
     }
 
     /// Removes a status.
     pub fn remove_status(mut self, status: Status) -> Self {
-        self.remove_statuses.push(status.into());
+        self.remove.statuses.push(status.into());
         self
     }
 
@@ -103,7 +100,7 @@ impl Command for Update {
     }
 
     fn write(&self, w: &mut Writer<'_>) -> Result<()> {
-        let statuses = [("contact:add", &self.add_statuses), ("contact:rem", &self.remove_statuses)];
+        let statuses = [("contact:add", &self.add.statuses), ("contact:rem", &self.remove.statuses)];
         if !self.changes_fields() && statuses.iter().all(|(_, list)| list.is_empty()) && self.extensions.is_empty() {
             return Err(Error::invalid(format!("the update of {} changes nothing", self.id)));
         }

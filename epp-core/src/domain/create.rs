@@ -2,6 +2,7 @@ use derive_setters::Setters;
 use serde::Serialize;
 
 use super::{Domain, DomainContact, NameServer, Role};
+use crate::ext::fee;
 use crate::xml::{Malformed, Node, Writer};
 use crate::{
     AuthCode, Command, ContactId, Decode, DomainName, Extensions, Period, Response, Result, Timestamp, Verb, ns,
@@ -28,8 +29,10 @@ pub struct Create {
     /// The auth code. If not given, one is generated where the registry wants one.
     pub auth_code: Option<AuthCode>,
     /// Whether name servers go as `hostAttr`. A [`Registry`](crate::Registry) sets this from its capabilities.
-    pub host_attributes: bool,
+    #[setters(skip)]
+    pub(crate) host_attributes: bool,
     /// The extensions.
+    #[setters(skip)]
     pub extensions: Extensions,
 }
 
@@ -71,7 +74,7 @@ impl Command for Create {
     fn write(&self, w: &mut Writer<'_>) -> Result<()> {
         w.element("domain:create").xmlns(ns::DOMAIN).children(|w| {
             w.element("domain:name").subject(&self.name);
-            super::renew::write_period(self.period, w)?;
+            super::renew::write_period(fee::Accept::period(&self.extensions, self.period)?, w)?;
             NameServer::write_all(&self.name_servers, w, self.host_attributes)?;
             self.registrant.iter().for_each(|id| w.element("domain:registrant").reference(id));
             DomainContact::write_all(&self.contacts, w);

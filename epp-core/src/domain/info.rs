@@ -21,6 +21,7 @@ pub struct Info {
     /// Which hosts to list; all of them by default.
     pub hosts: Option<Hosts>,
     /// The extensions.
+    #[setters(skip)]
     pub extensions: Extensions,
 }
 

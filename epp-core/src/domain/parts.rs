@@ -78,11 +78,7 @@ impl FromStr for NameServer {
     }
 }
 
-impl<'de> serde::Deserialize<'de> for NameServer {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        crate::value::text(deserializer)?.parse().map_err(serde::de::Error::custom)
-    }
-}
+crate::value::deserialize_from_text!(NameServer);
 
 crate::keywords! {
     /// What a contact is to a domain. The registrant is a field of its own.

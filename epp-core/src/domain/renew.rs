@@ -2,7 +2,7 @@ use chrono::NaiveDate;
 use derive_setters::Setters;
 use serde::Serialize;
 
-use crate::ext::rgp;
+use crate::ext::{fee, rgp};
 use crate::xml::{Malformed, Node, Writer};
 use crate::{Command, Decode, DomainName, Error, Extensions, Period, Response, Result, Timestamp, Verb, ns};
 
@@ -24,6 +24,7 @@ pub struct Renew {
     /// Text to append to that date, for a registry that wants a time there. Its profile sets this.
     pub expiry_suffix: Option<String>,
     /// The extensions.
+    #[setters(skip)]
     pub extensions: Extensions,
 }
 
@@ -51,7 +52,7 @@ impl Command for Renew {
         w.element("domain:renew").xmlns(ns::DOMAIN).children(|w| {
             w.element("domain:name").subject(&self.name);
             w.leaf("domain:curExpDate", format_args!("{expiry}{}", self.expiry_suffix.as_deref().unwrap_or_default()));
-            write_period(self.period, w)
+            write_period(fee::Accept::period(&self.extensions, self.period)?, w)
         })
     }
 
@@ -112,6 +113,7 @@ pub struct Restore {
     /// The report that some registries need to complete a restore (RFC 3915).
     pub report: Option<rgp::Report>,
     /// The extensions, such as an accepted price.
+    #[setters(skip)]
     pub extensions: Extensions,
 }
 

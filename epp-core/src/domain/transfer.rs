@@ -1,6 +1,7 @@
 use derive_setters::Setters;
 use serde::Serialize;
 
+use crate::ext::fee;
 use crate::xml::Writer;
 use crate::{
     AuthCode, Command, DomainName, Error, Extensions, ObjectKind, Period, Response, Result, TransferOp, TransferState,
@@ -23,6 +24,7 @@ pub struct Transfer {
     /// The auth code, which a request needs.
     pub auth_code: Option<AuthCode>,
     /// The extensions.
+    #[setters(skip)]
     pub extensions: Extensions,
 }
 
@@ -51,7 +53,9 @@ impl Command for Transfer {
         }
         w.element("domain:transfer").xmlns(ns::DOMAIN).children(|w| {
             w.element("domain:name").subject(&self.name);
-            self.period.iter().for_each(|period| period.write(w, "domain:period"));
+            fee::Accept::period(&self.extensions, self.period)?
+                .iter()
+                .for_each(|period| period.write(w, "domain:period"));
             self.auth_code.iter().try_for_each(|code| AuthCode::write(Some(code), w, "domain"))
         })
     }

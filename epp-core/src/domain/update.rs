@@ -33,8 +33,10 @@ pub struct Update {
     /// The auth code.
     pub auth_code: Edit<AuthCode>,
     /// Whether name servers go as `hostAttr`. A [`Registry`](crate::Registry) sets this from its capabilities.
-    pub host_attributes: bool,
+    #[setters(skip)]
+    pub(crate) host_attributes: bool,
     /// The extensions.
+    #[setters(skip)]
     pub extensions: Extensions,
 }
 

@@ -89,7 +89,7 @@ impl Decode for Events {
     fn warnings(&self) -> Vec<Warning> {
         let warning = |event: &Event| {
             let expiry = event.expires.as_ref().map(|time| format!(" (expiry {time})")).unwrap_or_default();
-            Warning::new("login-security", format!("{}: {}{expiry}", event.kind, event.text))
+            Warning::new("login_security", format!("{}: {}{expiry}", event.kind, event.text))
         };
         self.events.iter().map(warning).collect()
     }

@@ -106,15 +106,22 @@ pub struct Report {
 }
 
 impl Report {
-    /// A report from the data before and after, the times of deletion and restore, the reason and the statements.
+    /// A report, which still needs its [statements](Self::statement).
     pub fn new(
-        [data_before, data_after]: [Fragment; 2],
-        [deleted, restored]: [DateTime<Utc>; 2],
+        deleted: DateTime<Utc>,
+        data_before: Fragment,
+        restored: DateTime<Utc>,
+        data_after: Fragment,
         reason: impl Into<String>,
-        statements: impl IntoIterator<Item = impl Into<String>>,
     ) -> Self {
-        let (reason, statements) = (reason.into(), statements.into_iter().map(Into::into).collect());
+        let (reason, statements) = (reason.into(), Vec::new());
         Self { data_before, data_after, deleted, restored, reason, statements, lang: None, other: None }
+    }
+
+    /// Adds one of the registrar's declarations.
+    pub fn statement(mut self, statement: impl Into<String>) -> Self {
+        self.statements.push(statement.into());
+        self
     }
 
     pub(crate) fn write(&self, w: &mut Writer<'_>) -> Result<()> {

@@ -14,7 +14,9 @@ use crate::{Context, Decode, Error, Extension, Result, Verb, ns};
 pub const NAMESPACE: &str = "urn:ietf:params:xml:ns:secDNS-1.1";
 
 /// A DS record. As text, its four fields as in a zone file: `12345 13 2 49FD46E6…`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+///
+/// Two are equal whatever the case of their digests.
+#[derive(Clone, Debug, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Ds {
     /// The key tag.
@@ -76,6 +78,13 @@ impl Ds {
             w.leaf("secDNS:digest", digest);
             self.key.iter().try_for_each(|key| key.write(w))
         })
+    }
+}
+
+impl PartialEq for Ds {
+    fn eq(&self, other: &Self) -> bool {
+        let rest = |it: &Self| (it.key_tag, it.algorithm, it.digest_type);
+        rest(self) == rest(other) && self.digest.eq_ignore_ascii_case(&other.digest) && self.key == other.key
     }
 }
 

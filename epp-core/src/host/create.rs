@@ -56,7 +56,9 @@ impl Command for Create {
     }
 
     fn read(&self, response: &mut Response) -> Option<Created> {
-        Some(response.take().unwrap_or_else(|| Created { name: self.name.clone(), created: None }))
+        let created = response.take().unwrap_or_else(|| Created { name: self.name.clone(), created: None });
+        response.expect_subject(self.name.as_str(), created.name.as_str());
+        Some(created)
     }
 }
 

@@ -10,7 +10,7 @@ use crate::{ContactId, Error, Result, TransferOp, Verb, ns};
 const ID: Arg = Arg::positional("id", Text, "the contact's id");
 const TYPE: Arg = Arg::keyword("type", Choice(PostalType::WORDS), "the form of the name and address: ASCII or local");
 const PHONE: &str = "a number such as +44.1865332211";
-const FIELDS: [&str; 6] = ["name", "org", "addr", "voice", "fax", "email"];
+const FIELDS: [&str; 6] = ["name", "org", "address", "voice", "fax", "email"];
 const PUBLISH: Arg = Arg::keyword("publish", Choice(&FIELDS), "a field to publish").repeated();
 const WITHHOLD: Arg = Arg::keyword("withhold", Choice(&FIELDS), "a field not to publish").repeated();
 
@@ -139,12 +139,12 @@ fn disclose(call: &Call<'_>, form: PostalType) -> Result<Option<Disclose>> {
     if !publish.is_empty() && !withhold.is_empty() {
         return Err(Error::invalid("one command can publish fields or withhold them, but not both"));
     }
-    let mut disclose = Disclose::new(!publish.is_empty());
+    let mut disclose = if publish.is_empty() { Disclose::withhold() } else { Disclose::publish() };
     for field in publish.iter().chain(&withhold) {
         match field.as_str() {
             "name" => disclose.name = vec![form.clone()],
             "org" => disclose.org = vec![form.clone()],
-            "addr" => disclose.address = vec![form.clone()],
+            "address" => disclose.address = vec![form.clone()],
             "voice" => disclose.voice = true,
             "fax" => disclose.fax = true,
             "email" => disclose.email = true,
@@ -163,8 +163,8 @@ async fn clone(mut call: Call<'_>) -> Result<()> {
 
 async fn update(mut call: Call<'_>) -> Result<()> {
     let mut update = contact::Update {
-        add_statuses: call.arg_or_default("add_statuses")?,
-        remove_statuses: call.arg_or_default("remove_statuses")?,
+        add: contact::Changes { statuses: call.arg_or_default("add_statuses")? },
+        remove: contact::Changes { statuses: call.arg_or_default("remove_statuses")? },
         voice: call.arg_or_default("voice")?,
         fax: call.arg_or_default("fax")?,
         email: call.arg("email")?,

@@ -224,7 +224,7 @@ async fn renew(mut call: Call<'_>) -> Result<()> {
 async fn restore(mut call: Call<'_>) -> Result<()> {
     let restore =
         domain::Restore { name: call.arg("name")?, report: call.arg("report")?, extensions: call.extensions() };
-    call.emit(call.registry().restore_domain(restore).await?)
+    call.emit(call.registry().restore_domain(restore).await?.with_data_type("domain_restored"))
 }
 
 async fn delete(mut call: Call<'_>) -> Result<()> {
@@ -240,5 +240,5 @@ async fn transfer(mut call: Call<'_>) -> Result<()> {
 
 async fn transfer_out(mut call: Call<'_>) -> Result<()> {
     let transfer = domain::TransferOut { name: call.arg("name")?, to: call.arg("to")? };
-    call.emit(call.registry().transfer_out(transfer).await?)
+    call.emit(call.registry().transfer_out(transfer).await?.with_data_type("transfer_out"))
 }

@@ -128,10 +128,11 @@ impl Operation {
     }
 
     /// Builds the extensions that the `extensions` argument names, and removes that argument.
+    #[doc(hidden)] // For the crates of this workspace, and not stable.
     pub fn take_extensions(&self, profile: &Profile, args: &mut Map<String, Value>) -> Result<Extensions> {
         let mut extensions = Extensions::default();
         let given = args.shift_remove("extensions").map(parse_args::<Map<String, Value>>).transpose()?;
-        for (name, value) in given.unwrap_or_default() {
+        for (name, value) in given.into_iter().flatten().filter(|(_, value)| !value.is_null()) {
             let choices = || profile.extensions_for(self).map(|it| it.name()).collect::<Vec<_>>();
             let unknown = || {
                 Error::invalid(format!(
@@ -150,21 +151,21 @@ impl Operation {
         Ok(extensions)
     }
 
-    /// Runs it. `args` holds its arguments by name, and any extension data under `extensions`.
+    /// Runs it. `args` holds its arguments by name, and any extension data under `extensions`. One that is
+    /// `null` counts as not given.
     pub async fn run(
         &self,
         registry: &dyn Registry,
         mut args: Map<String, Value>,
         output: &mut dyn Output,
     ) -> Result<()> {
+        args.retain(|_, value| !value.is_null());
         let extensions = self.take_extensions(registry.session().profile(), &mut args)?;
         let names: Vec<_> = self.args.iter().map(Arg::name).collect();
         if let Some(unknown) = args.keys().find(|key| !names.contains(&key.as_str())) {
             return Err(Error::invalid(unknown_choice("argument", unknown, &names)));
         }
-        if let Some(missing) =
-            self.args.iter().find(|arg| arg.is_required() && args.get(arg.name()).is_none_or(Value::is_null))
-        {
+        if let Some(missing) = self.args.iter().find(|arg| arg.is_required() && !args.contains_key(arg.name())) {
             return Err(Error::invalid(format!("`{}` needs `{}`: {}", self.name, missing.name(), missing.help())));
         }
         (self.run)(Call { registry, args, extensions, output }).await

@@ -3,8 +3,8 @@
 use super::Kind::{Json, Text, Xml};
 use super::{Arg, Call, Operation};
 use crate::ext::maintenance;
-use crate::reconcile::Unresolved;
-use crate::{Error, RawCommand, Result, ServerFrame};
+use crate::reconcile::{Unresolved, known_version};
+use crate::{Error, Result, ServerFrame};
 
 pub(super) const OPERATIONS: &[Operation] = &[
     Operation::query("poll req", "Show the first message of the queue, and leave it there", |call| {
@@ -45,10 +45,9 @@ async fn maintenance(mut call: Call<'_>) -> Result<()> {
 }
 
 async fn send(mut call: Call<'_>) -> Result<()> {
-    // The text is Unicode by now, whatever its declaration says.
-    let frame = format!("\u{feff}{}", call.arg::<String>("frame")?.trim_start_matches('\u{feff}'));
+    let frame = crate::xml::as_unicode(&call.arg::<String>("frame")?);
     let session = call.registry().session();
-    match session.send_raw(&RawCommand::parse_to_depth(frame.as_bytes(), session.max_depth())?).await? {
+    match session.send_raw(&session.parse_raw(&frame)?).await? {
         ServerFrame::Response(response) => call.emit(response.into_result()?),
         greeting => call.emit(greeting),
     }
@@ -56,10 +55,11 @@ async fn send(mut call: Call<'_>) -> Result<()> {
 
 async fn reconcile(mut call: Call<'_>) -> Result<()> {
     let given: serde_json::Value = call.arg("change")?;
-    let change: Unresolved = super::parse_args(given.pointer("/error/unresolved").unwrap_or(&given).clone())?;
-    if change.registry() != call.registry().name() {
-        return Err(Error::invalid(format!("that change was sent to the registry `{}`", change.registry())));
-    }
+    let given = given.pointer("/error/unresolved").unwrap_or(&given);
+    // Before anything else, which a later version may have changed.
+    given.get("version").map(known_version).transpose().map_err(Error::invalid)?;
+    let change: Unresolved = super::parse_args(given.clone())?;
+    change.check_registry(call.registry().session().account())?;
     let found = call.registry().reconcile(&change).await?;
     call.emit(serde_json::json!({
         "command": change.describe(),

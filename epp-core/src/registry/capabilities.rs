@@ -3,7 +3,7 @@ use std::ops::RangeInclusive;
 use derive_setters::Setters;
 
 use crate::contact::PostalType;
-use crate::{Error, Period, Result};
+use crate::{AuthCode, Error, Period, Result, Secret};
 
 /// What a registry does, and within what limits. The default is a plain RFC registry.
 ///
@@ -110,7 +110,13 @@ impl Capabilities {
             .map_or(Ok(()), |(_, advice)| Err(Error::unsupported(advice)))
     }
 
-    pub(crate) fn check_period(&self, period: Period) -> Result<Period> {
+    /// A random auth code of the registry's length.
+    pub fn new_auth_code(&self) -> AuthCode {
+        Secret::random(self.auth_code_length).into()
+    }
+
+    /// The period, if it is within [`years`](Self::years).
+    pub fn check_period(&self, period: Period) -> Result<Period> {
         match &self.years {
             Some(years) if !(years.start() * 12..=years.end() * 12).contains(&period.total_months()) => Err(
                 Error::invalid(format!("the period here is {} to {} years, not {period}", years.start(), years.end())),

@@ -8,15 +8,18 @@ use std::any::Any;
 use async_trait::async_trait;
 pub use capabilities::{AuthCodes, Capabilities, Feature};
 
-use crate::ext::fee::{self, Action, Quote};
+use crate::ext::fee::{self, Quote};
 use crate::poll::Polled;
 use crate::reconcile::{Reconciled, Unresolved};
-use crate::{Availability, DomainName, Period, Reply, Response, Result, Session, TransferState, contact, domain, host};
+use crate::{Availability, DomainName, Reply, Response, Result, Session, TransferState, contact, domain, host};
 
 /// One account at one registry. Callers hold an `Arc<dyn Registry>` and share it between any number of tasks.
 ///
 /// A profile implements [`session`](Self::session) and [`capabilities`](Self::capabilities), and overrides only what
 /// diverges. Each default is a function in [`standard`], which an override can call.
+///
+/// `dyn Registry` has shorthands too, such as `check_domain`. From a profile's own type, reach them by
+/// `&registry as &dyn Registry`.
 ///
 /// What the registry cannot do is refused before anything is sent, as
 /// [`ErrorKind::Unsupported`](crate::ErrorKind::Unsupported). Dropping a future is safe at any point; a change that
@@ -62,7 +65,7 @@ pub trait Registry: Any + Send + Sync {
 
     /// Deletes a domain.
     async fn delete_domain(&self, delete: domain::Delete) -> Result<Reply<()>> {
-        self.session().send(&delete).await
+        standard::delete_domain(self, delete).await
     }
 
     /// Renews a domain, looking up its expiry date if that is not given.
@@ -93,8 +96,7 @@ pub trait Registry: Any + Send + Sync {
 
     /// Reads a contact.
     async fn info_contact(&self, info: contact::Info) -> Result<Reply<contact::Contact>> {
-        self.capabilities().require(Feature::Contacts)?;
-        self.session().send(&info).await
+        standard::info_contact(self, info).await
     }
 
     /// Creates a contact.
@@ -109,15 +111,12 @@ pub trait Registry: Any + Send + Sync {
 
     /// Deletes a contact.
     async fn delete_contact(&self, delete: contact::Delete) -> Result<Reply<()>> {
-        self.capabilities().require(Feature::Contacts)?;
-        self.session().send(&delete).await
+        standard::delete_contact(self, delete).await
     }
 
     /// Requests, queries, approves, rejects or cancels the transfer of a contact.
     async fn transfer_contact(&self, transfer: contact::Transfer) -> Result<Reply<TransferState>> {
-        self.capabilities().require(Feature::Contacts)?;
-        self.capabilities().require(Feature::ContactTransfer)?;
-        self.session().send(&transfer).await
+        standard::transfer_contact(self, transfer).await
     }
 
     /// Checks any number of host names.
@@ -127,36 +126,32 @@ pub trait Registry: Any + Send + Sync {
 
     /// Reads a host.
     async fn info_host(&self, info: host::Info) -> Result<Reply<host::Host>> {
-        self.capabilities().require(Feature::HostObjects)?;
-        self.session().send(&info).await
+        standard::info_host(self, info).await
     }
 
     /// Creates a host.
     async fn create_host(&self, create: host::Create) -> Result<Reply<host::Created>> {
-        self.capabilities().require(Feature::HostObjects)?;
-        self.session().send(&create).await
+        standard::create_host(self, create).await
     }
 
     /// Changes a host.
     async fn update_host(&self, update: host::Update) -> Result<Reply<()>> {
-        self.capabilities().require(Feature::HostObjects)?;
-        self.session().send(&update).await
+        standard::update_host(self, update).await
     }
 
     /// Deletes a host.
     async fn delete_host(&self, delete: host::Delete) -> Result<Reply<()>> {
-        self.capabilities().require(Feature::HostObjects)?;
-        self.session().send(&delete).await
+        standard::delete_host(self, delete).await
     }
 
     /// Reads the first message of the poll queue, and leaves it there. See also [`poll::messages`](crate::poll::messages).
     async fn poll(&self) -> Result<Polled> {
-        crate::poll::next(self.session()).await
+        standard::poll(self).await
     }
 
     /// Removes a message from the queue. Do this only once the message is stored or dealt with.
     async fn ack(&self, id: &str) -> Result<Response> {
-        crate::poll::ack(self.session(), id).await
+        standard::ack(self, id).await
     }
 
     /// Asks the registry whether a create, renewal, deletion or transfer whose outcome is unknown was carried out.
@@ -181,14 +176,11 @@ impl dyn Registry {
         self.check_one(domain::Check::new([name])).await
     }
 
-    /// Checks one domain, and asks the price of a command on it. [`Availability::quote`] gives that price.
-    pub async fn check_price(
-        &self,
-        name: impl Into<DomainName>,
-        action: Action,
-        period: Period,
-    ) -> Result<Availability> {
-        self.check_one(domain::Check::new([name]).with(fee::Check::new(fee::Query::new(action).period(period)))).await
+    /// Checks one domain, and asks the price of a command on it: `Action::Restore`, or a query with a period.
+    pub async fn check_price(&self, name: impl Into<DomainName>, query: impl Into<fee::Query>) -> Result<fee::Offer> {
+        let query = query.into();
+        let availability = self.check_one(domain::Check::new([name]).with(fee::Check::new(query.clone()))).await?;
+        Ok(fee::Offer::new(availability, query))
     }
 
     async fn check_one(&self, check: domain::Check) -> Result<Availability> {

@@ -1,7 +1,7 @@
 //! The JSON form of a reply, which the command line, the HTTP API and the journal share.
 
 use serde::{Serialize, Serializer};
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 use super::{Code, Queue, Reason, Reply, Response, Warning};
 use crate::xml::Unrecognized;
@@ -15,6 +15,9 @@ struct Line<'a> {
     reasons: &'a [Reason],
     data_type: Option<&'static str>,
     data: Value,
+    /// What a reply holds beyond its first payload.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    more_data: Vec<Value>,
     extensions: Map<String, Value>,
     warnings: &'a [Warning],
     queue: Option<&'a Queue>,
@@ -38,15 +41,17 @@ impl Response {
     }
 
     fn line(&self, typed: Value) -> Line<'_> {
-        let rest = self.0.data.iter().filter_map(|part| part.value.to_json(None));
-        let mut data: Vec<Value> = (!typed.is_null()).then_some(typed).into_iter().chain(rest).collect();
+        let rest = self.0.data.iter().filter_map(|part| Some((Some(part.name), part.value.to_json(None)?)));
+        let mut payloads = (!typed.is_null()).then_some((self.0.data_type, typed)).into_iter().chain(rest);
+        let (data_type, data) = payloads.next().unwrap_or_default();
         Line {
             code: self.0.code,
             message: self.message(),
             lang: self.lang(),
             reasons: &self.0.reasons,
-            data_type: self.0.data_type,
-            data: if data.len() > 1 { Value::Array(data) } else { data.pop().unwrap_or_default() },
+            data_type,
+            data,
+            more_data: payloads.map(|(data_type, data)| json!({ "data_type": data_type, "data": data })).collect(),
             extensions: self.extensions_json(None),
             warnings: &self.0.warnings,
             queue: self.queue(),

@@ -39,6 +39,7 @@ struct Parts {
     queue: Option<Queue>,
     client_id: Option<String>,
     server_id: Option<String>,
+    /// The name in JSON of what a typed command took out.
     data_type: Option<&'static str>,
     data: SmallVec<[Part; 1]>,
     extensions: SmallVec<[Part; 1]>,
@@ -86,7 +87,7 @@ pub struct Queue {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Warning {
-    /// A short name for programs.
+    /// A short name for programs, in snake case.
     pub kind: String,
     /// What happened, for people.
     pub message: String,
@@ -149,18 +150,19 @@ impl Response {
     /// The data of this type, in a poll message or the answer to a raw frame. A typed command moves its data to
     /// [`Reply::data`].
     pub fn payload<T: Decode>(&self) -> Option<&T> {
-        self.0.data.iter().find_map(Part::get)
+        self.0.data.iter().chain(&self.0.extensions).find_map(Part::get)
     }
 
     /// Moves out the first data of this type, for [`Command::read`](crate::Command::read).
     pub fn take<T: Decode>(&mut self) -> Option<T> {
+        self.0.data_type = Some(T::NAME);
         let index = self.0.data.iter().position(|part| part.get::<T>().is_some())?;
         self.0.data.remove(index).into_inner()
     }
 
-    /// The extension of this type.
+    /// The extension of this type. Like [`payload`](Self::payload), it finds the type in either part of the reply.
     pub fn extension<T: Decode>(&self) -> Option<&T> {
-        self.extensions().next()
+        self.extensions().next().or_else(|| self.payload())
     }
 
     /// Every extension of this type.
@@ -221,7 +223,7 @@ impl Response {
     pub(crate) fn expect_subject(&mut self, asked: &str, answered: &str) {
         if !asked.eq_ignore_ascii_case(answered) {
             self.warn(Warning::new(
-                "other-object",
+                "other_object",
                 format!("the command was about {asked}, but the reply is about {answered}"),
             ));
         }

@@ -237,7 +237,7 @@ impl Reading {
         Response(Box::new(Parts {
             warnings,
             unrecognized: document.unrecognized(),
-            data_type: data.first().map(|part| part.name),
+            data_type: None,
             secrets: Vec::new(),
             code,
             message,

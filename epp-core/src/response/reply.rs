@@ -22,6 +22,13 @@ impl<T> Reply<T> {
         Reply { data: change(self.data), response: self.response }
     }
 
+    /// The same reply with another `data_type` in its JSON form, for data that no [`Decode`](super::Decode) names.
+    #[must_use]
+    pub fn with_data_type(mut self, name: &'static str) -> Self {
+        self.response.0.data_type = Some(name);
+        self
+    }
+
     /// The data and the rest of the response.
     pub fn into_parts(self) -> (T, Response) {
         (self.data, self.response)

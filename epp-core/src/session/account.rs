@@ -48,6 +48,11 @@ impl Account {
         self.port
     }
 
+    /// `host:port`, with brackets around an IPv6 address.
+    pub fn address(&self) -> String {
+        crate::transport::join(&self.host, self.port)
+    }
+
     /// The environment, if the configuration names it or the host is one that a profile knows.
     pub fn environment(&self) -> Option<Environment> {
         self.environment

@@ -86,6 +86,11 @@ impl SessionBuilder {
     pub fn build(mut self) -> Result<Session> {
         self.config.keep_alive = Some(self.config.keep_alive.unwrap_or(self.keep_alive)).filter(|it| !it.is_zero());
         let config = &self.config;
+        // The built-in server would be another registry's, and would be sent this one's password.
+        if config.host.is_none() && config.profile != self.profile.name() {
+            let message = format!("these are settings for `{}`, not for `{}`", config.profile, self.profile.name());
+            return Err(config.place.error("profile", message));
+        }
         let dialer = Dialer::new(config, Some(self.profile), self.aliases)?;
         let user = config.user.clone().unwrap_or_default();
         let mut endpoints = Profile::all().into_iter().chain([self.profile]).flat_map(Profile::endpoints);

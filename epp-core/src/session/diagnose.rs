@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::login::{Logout, Opener};
 use crate::transport::Trace;
-use crate::{Error, Greeting, Stage};
+use crate::{Error, Greeting, Stage, Warning};
 
 const STAGES: [Stage; 6] = [Stage::Configuration, Stage::Dns, Stage::Tcp, Stage::Tls, Stage::Greeting, Stage::Login];
 
@@ -18,7 +18,7 @@ pub struct Step {
     /// What it found out.
     pub notes: Vec<String>,
     /// What may give trouble later.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// Why it failed, with the likely cause and the fix.
     #[serde(flatten)]
     pub error: Option<Error>,
@@ -36,7 +36,7 @@ pub(super) async fn run(opener: &Opener) -> Vec<Step> {
     );
     trace.note(Stage::Configuration, summary);
     if !config.tls {
-        trace.warn(Stage::Tls, "TLS is off, so the password travels in the clear".into());
+        trace.warn(Stage::Tls, "plaintext", "TLS is off, so the password travels in the clear");
     }
     let mut error = match opener.open(0, &mut trace).await {
         Err(error) => Some(error),
@@ -44,7 +44,11 @@ pub(super) async fn run(opener: &Opener) -> Vec<Step> {
             let login = &opened.login;
             trace.note(Stage::Login, format!("{} {}", login.response().code(), login.response().message()));
             trace.note(Stage::Login, format!("chosen: {}", [login.objects(), login.extensions()].concat().join(" ")));
-            login.response().warnings().iter().for_each(|warning| trace.warn(Stage::Login, warning.message.clone()));
+            login
+                .response()
+                .warnings()
+                .iter()
+                .for_each(|warning| trace.warn(Stage::Login, &warning.kind, &warning.message));
             if let Ok(logout) = opener.finish(&Logout) {
                 let _ = opened.connection.request(logout.frame().as_bytes()).await;
             }
@@ -53,8 +57,6 @@ pub(super) async fn run(opener: &Opener) -> Vec<Step> {
         }
     };
     let last = error.as_ref().map_or(Stage::Login, |error| error.stage().unwrap_or(Stage::Configuration));
-    let of =
-        |stage, lines: &[(Stage, String)]| lines.iter().filter(|it| it.0 == stage).map(|it| it.1.clone()).collect();
     let reached = STAGES.iter().position(|stage| *stage == last).unwrap_or(STAGES.len() - 1);
     let step = |&stage: &Stage| Step {
         stage,
@@ -65,6 +67,10 @@ pub(super) async fn run(opener: &Opener) -> Vec<Step> {
     STAGES[..=reached].iter().map(step).collect()
 }
 
+fn of<T: Clone>(stage: Stage, lines: &[(Stage, T)]) -> Vec<T> {
+    lines.iter().filter(|line| line.0 == stage).map(|line| line.1.clone()).collect()
+}
+
 pub(super) fn describe_greeting(greeting: &Greeting, skew: TimeDelta, trace: &mut Trace) {
     trace.note(Stage::Greeting, format!("server: {}", greeting.server.as_deref().unwrap_or("unnamed")));
     if greeting.date.is_some() {
@@ -73,6 +79,7 @@ pub(super) fn describe_greeting(greeting: &Greeting, skew: TimeDelta, trace: &mu
     if skew.abs() > TimeDelta::minutes(1) {
         trace.warn(
             Stage::Greeting,
+            "clock_skew",
             format!("the server's clock is {:+} s from this machine's: check NTP", skew.num_seconds()),
         );
     }

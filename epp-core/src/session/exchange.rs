@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::driver::{Failure, Outcome};
 use super::order::Ticket;
 use super::pool::{OnDrop, Slot, backoff};
-use super::{Hook, Session, hook};
+use super::{Hook, Labels, Session};
 use crate::command::{Draft, transaction_id};
 use crate::xml::{Node, secrets};
 use crate::{
@@ -76,7 +76,7 @@ impl Session {
     fn label(&self, mut draft: Draft) -> Draft {
         let request = Arc::make_mut(&mut draft.request);
         request.account = Some(self.opener().account.clone());
-        (request.origin, request.reference) = (hook::origin(), hook::reference());
+        request.labels = Labels::current();
         draft
     }
 
@@ -137,7 +137,7 @@ async fn attempt(hooks: &[Arc<dyn Hook>], request: Arc<Request>, slot: Slot) -> 
         if let Err(error) = hook.after(&request, outcome).await {
             tracing::warn!(registry = request.account().registry(), "after {}: {error}", request.describe());
             if let Ok(ServerFrame::Response(response)) = &mut attempt.result {
-                response.warn(Warning::new("hook", error.to_string()));
+                response.warn(Warning::new("hook_failed", error.to_string()));
             }
         }
     }

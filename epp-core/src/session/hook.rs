@@ -79,25 +79,36 @@ impl std::fmt::Debug for Permit {
     }
 }
 
+/// What the code around a command says about it.
+#[derive(Clone, Default)]
+pub(crate) struct Labels {
+    pub(crate) origin: Option<Arc<str>>,
+    pub(crate) reference: Option<Arc<str>>,
+    pub(crate) claim: Option<Arc<str>>,
+}
+
 tokio::task_local! {
-    static ORIGIN: Arc<str>;
-    static REFERENCE: Arc<str>;
+    static LABELS: Labels;
+}
+
+impl Labels {
+    pub(super) fn current() -> Self {
+        LABELS.try_with(Self::clone).unwrap_or_default()
+    }
 }
 
 /// Runs `work` so that hooks see `origin`, such as a customer or a gateway client, on each command that it sends.
 pub async fn on_behalf_of<F: Future>(origin: impl Into<Arc<str>>, work: F) -> F::Output {
-    ORIGIN.scope(origin.into(), work).await
-}
-
-pub(super) fn origin() -> Option<Arc<str>> {
-    ORIGIN.try_with(Arc::clone).ok()
+    LABELS.scope(Labels { origin: Some(origin.into()), ..Labels::current() }, work).await
 }
 
 /// Runs `work` so that hooks see `reference`, such as an order number, on each command that it sends.
 pub async fn with_reference<F: Future>(reference: impl Into<Arc<str>>, work: F) -> F::Output {
-    REFERENCE.scope(reference.into(), work).await
+    LABELS.scope(Labels { reference: Some(reference.into()), ..Labels::current() }, work).await
 }
 
-pub(super) fn reference() -> Option<Arc<str>> {
-    REFERENCE.try_with(Arc::clone).ok()
+/// Runs `work` so that the journal ties each change that it sends to an idempotency key.
+#[doc(hidden)] // For the crates of this workspace, and not stable.
+pub async fn under_claim<F: Future>(claim: impl Into<Arc<str>>, work: F) -> F::Output {
+    LABELS.scope(Labels { claim: Some(claim.into()), ..Labels::current() }, work).await
 }

@@ -23,6 +23,9 @@ use std::sync::atomic::AtomicUsize;
 pub use account::Account;
 pub use builder::SessionBuilder;
 pub use diagnose::Step;
+pub(crate) use hook::Labels;
+#[doc(hidden)]
+pub use hook::under_claim;
 pub use hook::{Hook, Permit, on_behalf_of, with_reference};
 pub use login::Login;
 pub use services::LoginSet;
@@ -64,6 +67,11 @@ impl Session {
         exchanged.and_then(|(frame, request)| read(command, &request, frame)).map_err(|error| error.of(self.account()))
     }
 
+    /// Like [`RawCommand::parse`], within this registry's `max_depth`.
+    pub fn parse_raw(&self, frame: &[u8]) -> Result<RawCommand> {
+        RawCommand::parse_to_depth(frame, self.opener().dialer.config.max_depth)
+    }
+
     /// Sends a frame that someone else wrote. A reply with a failure code is not an error here.
     pub async fn send_raw(&self, command: &RawCommand) -> Result<ServerFrame> {
         if matches!(command.verb(), Verb::Login | Verb::Logout) {
@@ -81,6 +89,7 @@ impl Session {
     }
 
     /// Sends `hello` on a connection from [`connect`](Self::connect).
+    #[doc(hidden)] // For the crates of this workspace, and not stable.
     pub async fn hello_on(&self, connection: &mut Connection) -> Result<Greeting> {
         into_greeting(connection.request(self.opener().hello.as_bytes()).await?)
     }
@@ -96,11 +105,13 @@ impl Session {
     }
 
     /// Connects without logging in, outside the pool.
+    #[doc(hidden)] // For the crates of this workspace, and not stable.
     pub async fn connect(&self) -> Result<Connection> {
         Connection::dial(&self.opener().dialer).await
     }
 
     /// Has the next login use a connection from [`connect`](Self::connect).
+    #[doc(hidden)] // For the crates of this workspace, and not stable.
     pub fn adopt(&self, connection: Connection) {
         self.opener().park(connection);
     }
@@ -163,6 +174,7 @@ impl Session {
     }
 
     /// Whether commands for this object get a login of their own, so that [`login`](Self::login) does not show it.
+    #[doc(hidden)] // For the crates of this workspace, and not stable.
     pub fn logs_in_apart_for(&self, namespace: &str) -> bool {
         self.opener().set_for(namespace) != 0
     }
@@ -180,10 +192,6 @@ impl Session {
     /// How many commands can be in flight at once: `connections` times `pipeline`.
     pub fn concurrency(&self) -> usize {
         self.account().max_connections() * self.opener().dialer.config.pipeline
-    }
-
-    pub(crate) fn max_depth(&self) -> usize {
-        self.opener().dialer.config.max_depth
     }
 
     pub(crate) fn aliases(&self) -> &[(String, String)] {

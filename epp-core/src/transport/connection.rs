@@ -35,7 +35,10 @@ impl Connection {
     pub(crate) async fn dial(dialer: &Arc<Dialer>) -> Result<Self> {
         let mut trace = Trace::default();
         let result = dialer.open(&mut trace).await;
-        trace.warnings.iter().for_each(|(_, warning)| tracing::warn!(registry = dialer.config.name, "{warning}"));
+        trace
+            .warnings
+            .iter()
+            .for_each(|(_, warning)| tracing::warn!(registry = dialer.config.name, "{}", warning.message));
         result
     }
 
@@ -90,6 +93,7 @@ impl Connection {
     }
 
     /// The stream of frames, for sending and receiving at the same time. The wire log does not see them.
+    #[doc(hidden)] // For the crates of this workspace, and not stable.
     pub fn into_frames(self) -> Framed<Box<dyn Stream>, FrameCodec> {
         self.frames
     }

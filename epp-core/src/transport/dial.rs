@@ -13,13 +13,13 @@ use super::identity::Facts;
 use super::tls::{self, Tls};
 use super::{Connection, Direction, Identity, Stream, WireLog, tcp};
 use crate::frame::FrameCodec;
-use crate::{Error, Greeting, Profile, Reader, RegistryConfig, Result, ServerFrame, Stage};
+use crate::{Error, Greeting, Profile, Reader, RegistryConfig, Result, ServerFrame, Stage, Warning};
 
 /// What was learned on the way, for `doctor` and for explaining a failure.
 #[derive(Debug, Default)]
 pub(crate) struct Trace {
     pub(crate) notes: Vec<(Stage, String)>,
-    pub(crate) warnings: Vec<(Stage, String)>,
+    pub(crate) warnings: Vec<(Stage, Warning)>,
     pub(super) source: Option<SocketAddr>,
     pub(super) server_certificate: Option<String>,
     pub(super) client_certificate: Option<Facts>,
@@ -30,8 +30,8 @@ impl Trace {
         self.notes.push((stage, text));
     }
 
-    pub(crate) fn warn(&mut self, stage: Stage, text: String) {
-        self.warnings.push((stage, text));
+    pub(crate) fn warn(&mut self, stage: Stage, kind: &str, text: impl Into<String>) {
+        self.warnings.push((stage, Warning::new(kind, text)));
     }
 
     pub(crate) fn access_list_advice(&self) -> String {
@@ -64,11 +64,7 @@ impl Dialer {
     }
 
     pub(crate) fn address(&self) -> String {
-        if self.host.contains(':') {
-            format!("[{}]:{}", self.host, self.port)
-        } else {
-            format!("{}:{}", self.host, self.port)
-        }
+        join(&self.host, self.port)
     }
 
     /// Checks that the files that TLS needs can be used.
@@ -114,20 +110,27 @@ impl Dialer {
         let mut last = self.last_identity.lock().unwrap_or_else(PoisonError::into_inner);
         match tls::load_identity(&self.config) {
             Ok(identity) => *last = identity,
-            Err(error) if last.is_some() => {
-                trace.warn(Stage::Configuration, format!("{error}; using the last good certificate"))
-            }
+            Err(error) if last.is_some() => trace.warn(
+                Stage::Configuration,
+                "certificate_unreadable",
+                format!("{error}; using the last good certificate"),
+            ),
             Err(error) => return Err(error),
         }
         if let Some(facts) = last.as_ref().and_then(Identity::facts) {
             trace.note(Stage::Configuration, format!("client certificate: {}", facts.describe()));
             if facts.expires_soon() {
-                trace.warn(Stage::Configuration, format!("renew the client certificate: {}", facts.describe()));
+                trace.warn(
+                    Stage::Configuration,
+                    "certificate_expiring",
+                    format!("renew the client certificate: {}", facts.describe()),
+                );
             }
             if !facts.allows_client_auth {
                 trace.warn(
                     Stage::Configuration,
-                    "the client certificate lacks the clientAuth usage, so it may be refused".into(),
+                    "certificate_usage",
+                    "the client certificate lacks the clientAuth usage, so it may be refused",
                 );
             }
             trace.client_certificate = Some(facts);
@@ -135,7 +138,7 @@ impl Dialer {
         if self.config.insecure {
             let warning =
                 "insecure: the server's certificate is not verified, so anyone on the path can read the password";
-            trace.warn(Stage::Tls, format!("{warning}. Use `ca_file` or `pins` instead"));
+            trace.warn(Stage::Tls, "insecure", format!("{warning}. Use `ca_file` or `pins` instead"));
         }
         Tls::new(&self.config, &self.host, last.as_ref()).map(Some)
     }
@@ -182,4 +185,8 @@ impl Dialer {
             }
         }
     }
+}
+
+pub(crate) fn join(host: &str, port: u16) -> String {
+    if host.contains(':') { format!("[{host}]:{port}") } else { format!("{host}:{port}") }
 }

@@ -47,6 +47,7 @@ impl Identity {
     }
 
     /// The chain and key, for a rustls certificate resolver.
+    #[doc(hidden)] // For the crates of this workspace, and not stable.
     pub fn certified_key(&self) -> Arc<CertifiedKey> {
         self.0.clone()
     }
@@ -99,7 +100,8 @@ fn is_pem(bytes: &[u8]) -> bool {
 }
 
 /// The certificates of a PEM or DER file.
-pub(super) fn read_certificates(path: &Path) -> Result<Chain, String> {
+#[doc(hidden)] // For the crates of this workspace, and not stable.
+pub fn read_certificates(path: &Path) -> Result<Chain, String> {
     let bytes = read(path)?;
     let chain = match is_pem(&bytes) {
         true => CertificateDer::pem_slice_iter(&bytes).filter_map(Result::ok).collect(),

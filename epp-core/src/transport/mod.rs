@@ -13,8 +13,12 @@ use std::io;
 use async_trait::async_trait;
 pub use connection::Connection;
 pub(crate) use connection::explain_io;
-pub(crate) use dial::{Dialer, Trace};
+pub(crate) use dial::{Dialer, Trace, join};
 pub use identity::Identity;
+#[doc(hidden)]
+pub use identity::read_certificates;
+#[doc(hidden)]
+pub use tls::provider;
 use tokio::io::{AsyncRead, AsyncWrite};
 pub(crate) use wire_log::WireLog;
 pub use wire_log::{Direction, WireFrame};

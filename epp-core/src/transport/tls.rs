@@ -22,7 +22,9 @@ use crate::{Error, RegistryConfig, Result, Stage};
 const OLD_CIPHERS: &str = "If the server has only CBC, static RSA or DHE cipher suites, or TLS before 1.2, rustls cannot reach \
                            it: go through a TLS tunnel, or supply the stream with `RegistryConfig::connector`";
 
-pub(super) fn provider() -> CryptoProvider {
+/// The process's crypto provider, or else the default one.
+#[doc(hidden)] // For the crates of this workspace, and not stable.
+pub fn provider() -> CryptoProvider {
     CryptoProvider::get_default().map_or_else(aws_lc_rs::default_provider, |provider| (**provider).clone())
 }
 

@@ -13,6 +13,9 @@ use crate::text::printable;
 use crate::xml::{mask, scrub, secrets};
 use crate::{RegistryConfig, Result};
 
+/// Of the file's format. Each line has it, since several processes append and the file may be rotated.
+const VERSION: u32 = 1;
+
 /// How many of a connection's latest secrets are looked for in its replies.
 const REMEMBERED: usize = 256;
 
@@ -100,7 +103,7 @@ impl WireLog {
         self.callbacks.iter().for_each(|callback| callback(&frame));
         if let Some(file) = &mut self.file {
             // One write, so that lines from several connections do not mix.
-            let line = format!("{} {frame}\n", Utc::now().to_rfc3339_opts(SecondsFormat::Millis, true));
+            let line = format!("v{VERSION} {} {frame}\n", Utc::now().to_rfc3339_opts(SecondsFormat::Millis, true));
             if let Err(error) = file.write_all(line.as_bytes()) {
                 tracing::warn!(registry = self.registry, "cannot write to the wire log: {error}");
             }

@@ -7,7 +7,7 @@ use crate::xml::Writer;
 
 /// What an update does with one field.
 ///
-/// In serde's form, a field left out is kept (with `#[serde(default)]`), and `null` or an empty string clears it.
+/// In serde's form, a field that is `null` or left out (with `#[serde(default)]`) is kept, and an empty string clears it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Edit<T> {
     /// Leaves it as it is.
@@ -58,17 +58,20 @@ impl From<&str> for Edit<String> {
     }
 }
 
-/// Skip a kept field with `#[serde(skip_serializing_if = "Edit::is_keep")]`.
 impl<T: Serialize> Serialize for Edit<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.value().serialize(serializer)
+        match self {
+            Self::Clear => serializer.serialize_str(""),
+            _ => self.value().serialize(serializer),
+        }
     }
 }
 
 impl<'de, T: DeserializeOwned> Deserialize<'de> for Edit<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         match serde_json::Value::deserialize(deserializer)? {
-            value if value.is_null() || value == "" || value == serde_json::json!([""]) => Ok(Self::Clear),
+            serde_json::Value::Null => Ok(Self::Keep),
+            value if value == "" || value == serde_json::json!([""]) => Ok(Self::Clear),
             value => T::deserialize(value).map(Self::Set).map_err(D::Error::custom),
         }
     }

@@ -1,7 +1,8 @@
 /// Defines an enum over the words that a field may hold, open to words that are not listed.
 ///
 /// Reading a reply keeps an unlisted word as `Other`. Parsing a user's text ignores case and refuses one, listing
-/// the choices. `Display` and the serde form are the word itself.
+/// the choices. `Display` and the serde form are the word itself. A later release may give an unlisted word a variant
+/// of its own, so look for one with `as_str`.
 ///
 /// ```
 /// epp_core::keywords! {

@@ -31,6 +31,14 @@ macro_rules! serde_as_text {
             }
         }
 
+        $crate::value::deserialize_from_text!($type);
+    };
+}
+pub(crate) use serde_as_text;
+
+/// The reading half of [`serde_as_text`].
+macro_rules! deserialize_from_text {
+    ($type:ty) => {
         impl<'de> serde::Deserialize<'de> for $type {
             fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
                 $crate::value::text(deserializer)?.parse().map_err(serde::de::Error::custom)
@@ -38,7 +46,7 @@ macro_rules! serde_as_text {
         }
     };
 }
-pub(crate) use serde_as_text;
+pub(crate) use deserialize_from_text;
 
 /// A string or a whole number, as text. The error for anything else does not quote it, since it may be a secret.
 pub(crate) fn text<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {

@@ -28,9 +28,11 @@ impl DomainName {
         idna::domain_to_unicode(&self.0).0
     }
 
-    /// Whether the name is below `zone` (in A-labels), at any depth.
+    /// Whether the name is below `zone` at any depth. The zone is in A-labels: `co.uk` or `.CO.UK`.
     pub fn is_under(&self, zone: &str) -> bool {
-        self.0.strip_suffix(zone).is_some_and(|rest| rest.ends_with('.'))
+        let zone = zone.trim_matches('.');
+        let split = self.0.len().checked_sub(zone.len()).and_then(|at| self.0.split_at_checked(at));
+        split.is_some_and(|(rest, end)| rest.ends_with('.') && end.eq_ignore_ascii_case(zone))
     }
 
     /// The last label.

@@ -98,11 +98,6 @@ impl AuthCode {
         Self { secret: code.into(), roid: None, is_xml: false }
     }
 
-    /// A random code of 16 characters. [`Secret::random`] makes one of any length.
-    pub fn random() -> Self {
-        Self::new(Secret::random(16))
-    }
-
     /// Authorization in a registry's own XML (`ext`) in place of a code.
     pub fn extension(xml: Fragment) -> Self {
         Self { is_xml: true, ..Self::new(String::from(xml)) }

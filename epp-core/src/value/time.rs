@@ -1,3 +1,4 @@
+use std::cmp::Ordering;
 use std::fmt;
 
 use chrono::{DateTime, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime, SecondsFormat, Utc};
@@ -8,7 +9,8 @@ use crate::xml::{Node, Value};
 /// A date and time from a registry, with the text that it came as.
 ///
 /// `Display` and the serde form are RFC 3339 in the registry's own offset, so the date is the one that it wrote.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// Two are compared by their instants.
+#[derive(Clone, Debug, Eq)]
 pub struct Timestamp {
     time: DateTime<FixedOffset>,
     text: Box<str>,
@@ -32,6 +34,24 @@ impl Timestamp {
     /// The text as the registry wrote it.
     pub fn as_written(&self) -> &str {
         &self.text
+    }
+}
+
+impl PartialEq for Timestamp {
+    fn eq(&self, other: &Self) -> bool {
+        self.time == other.time
+    }
+}
+
+impl Ord for Timestamp {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.time.cmp(&other.time)
+    }
+}
+
+impl PartialOrd for Timestamp {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 

@@ -68,7 +68,7 @@ impl Document {
         let text = [before.unwrap_or_default(), new, after.unwrap_or_default()].concat();
         match self.original {
             // The declaration may name the encoding that the text is no longer in.
-            Some(_) => super::to_utf8(format!("\u{feff}{text}").as_bytes()).unwrap_or(text),
+            Some(_) => super::to_utf8(&super::as_unicode(&text)).unwrap_or(text),
             None => text,
         }
     }

@@ -23,7 +23,8 @@ pub(crate) use document::{LocalTime, Options};
 pub use mask::{mask, mask_reply};
 pub(crate) use mask::{scrub, secrets};
 pub use node::{Malformed, Node};
-pub use text::to_utf8;
+#[doc(hidden)]
+pub use text::{as_unicode, to_utf8};
 pub use unread::Unrecognized;
 pub use value::Value;
 pub(crate) use writer::Services;

@@ -8,6 +8,7 @@ use super::XmlError;
 
 /// Decodes a document that must be valid in its encoding. The result has no byte-order mark and no XML declaration,
 /// which would be wrong about UTF-8, and keeps its line numbers.
+#[doc(hidden)] // For the crates of this workspace, and not stable.
 pub fn to_utf8(bytes: &[u8]) -> Result<String, XmlError> {
     let (text, flaw) = decode(bytes);
     if let Some(flaw) = flaw {
@@ -17,6 +18,12 @@ pub fn to_utf8(bytes: &[u8]) -> Result<String, XmlError> {
     let body = declaration(text.trim_start()).and_then(|found| text.split_once(found)).map_or(text, |(_, body)| body);
     let skipped = text[..text.len() - body.len()].matches('\n').count();
     Ok("\n".repeat(skipped) + body)
+}
+
+/// The bytes of XML that is Unicode by now, marked as such, since its declaration may name another encoding.
+#[doc(hidden)] // For the crates of this workspace, and not stable.
+pub fn as_unicode(xml: &str) -> Vec<u8> {
+    format!("\u{feff}{}", xml.trim_start_matches('\u{feff}')).into_bytes()
 }
 
 /// Decodes by the byte-order mark, the look of UTF-16 or the declaration, and says what was wrong, if anything.

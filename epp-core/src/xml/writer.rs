@@ -8,7 +8,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use super::{DEFAULT_MAX_DEPTH, Document, XmlError, mask, to_utf8};
+use super::{DEFAULT_MAX_DEPTH, Document, XmlError, as_unicode, mask, to_utf8};
 
 /// How many elements enclose a command's object or one of its extensions: `epp`, `command` and one more.
 const OBJECT_DEPTH: usize = 3;
@@ -238,7 +238,7 @@ pub struct Fragment {
 impl Fragment {
     /// Checks `xml`: any number of elements, with or without text between them. An XML declaration is dropped.
     pub fn new(xml: &str) -> Result<Self, XmlError> {
-        let xml = to_utf8(format!("\u{feff}{}", xml.trim_start_matches('\u{feff}')).as_bytes())?.trim().to_owned();
+        let xml = to_utf8(&as_unicode(xml))?.trim().to_owned();
         let document = Document::parse_to_depth(format!("<x>{xml}</x>").as_bytes(), DEFAULT_MAX_DEPTH)?;
         let namespaces = document.root().elements().map(|node| node.namespace().to_owned()).collect();
         Ok(Self { xml, namespaces })

@@ -128,7 +128,7 @@ impl Conversation {
     }
 
     fn take(&mut self, frame: Vec<u8>) {
-        match (RawCommand::parse(&frame), self.client.clone()) {
+        match (self.registry.session().parse_raw(&frame), self.client.clone()) {
             (Ok(command), Some(client)) if matches!(command.verb(), Verb::Check | Verb::Info) => {
                 let (shared, registry) = (self.shared.clone(), self.registry.clone());
                 // A task of its own, so that a client that is slow to read holds no place on a connection.

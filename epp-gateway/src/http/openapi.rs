@@ -147,17 +147,25 @@ fn schemas() -> Value {
             "description": "What `epp --json` prints on one line: a reply, the answer for one name of a check, or a row",
             "type": "object",
             "properties": {
-                "code": {"type": ["integer", "null"]}, "message": text, "data": {}, "extensions": {"type": "object"},
+                "code": {"type": ["integer", "null"]}, "message": text, "reasons": list, "data_type": text,
+                "data": {"type": ["object", "null"]}, "more_data": list, "extensions": {"type": "object"},
                 "warnings": list, "queue": {"type": ["object", "null"]}, "unrecognized": list,
                 "client_transaction_id": text, "server_transaction_id": text,
-                "name": text, "available": {"type": "boolean"}, "reason": text, "registry": text,
+                "name": text, "available": {"type": ["boolean", "null"]}, "reason": text, "registry": text,
             },
         },
         "Failure": {
             "type": "object",
             "required": ["error"],
             "properties": {
-                "error": {"type": "object", "required": ["kind", "message"], "properties": {"kind": text, "message": text}},
+                "error": {
+                    "type": "object",
+                    "required": ["kind", "message"],
+                    "properties": {
+                        "kind": text, "message": text, "registry": text, "leftovers": list, "stage": text,
+                        "retry_at": text, "unresolved": {"type": "object"}, "frame": text,
+                    },
+                },
                 "code": {"type": "integer", "description": "The registry's result code"},
                 "results": lines,
                 "changes": list,

@@ -7,7 +7,7 @@ use axum::extract::rejection::{PathRejection, QueryRejection};
 use axum::extract::{Path, Query, State};
 use axum::http::{HeaderMap, StatusCode};
 use epp_core::session::on_behalf_of;
-use epp_core::{Error, ErrorKind, RawCommand, Result, ServerFrame};
+use epp_core::{Error, ErrorKind, RawCommand, Registry, Result, ServerFrame};
 use epp_journal::mask_secrets;
 use futures_util::future::join_all;
 use serde::Deserialize;
@@ -60,7 +60,7 @@ async fn read_args(shared: &Shared, body: Body) -> Result<Map<String, Value>, Ou
         Outcome::failure(StatusCode::PAYLOAD_TOO_LARGE, "invalid", message)
     })?;
     match serde_json::from_slice(&bytes) {
-        Ok(Value::Object(args)) => Ok(args),
+        Ok(Value::Object(args)) => Ok(args.into_iter().filter(|(_, value)| !value.is_null()).collect()),
         _ if bytes.trim_ascii().is_empty() => Ok(Map::new()),
         Ok(_) => Err(Error::invalid("the body must be a JSON object of the operation's arguments").into()),
         Err(error) => Err(Error::invalid(format!("the body is not JSON: {error}")).into()),
@@ -79,8 +79,8 @@ impl Job {
         for Share { registry, operation, .. } in &self.shares {
             let permitted = match operation.name() {
                 "send" => {
-                    let (command, frame) = self.frame()?;
-                    relay::screen(&self.client, registry.name(), &command, frame.as_bytes())
+                    let (command, frame) = self.frame(&**registry)?;
+                    relay::screen(&self.client, registry.name(), &command, &frame)
                 }
                 name if name.starts_with("transfer ") && self.args.get("op") == Some(&json!("query")) => Ok(()),
                 _ => self.client.permit(registry.name(), operation.is_change()),
@@ -111,7 +111,7 @@ impl Job {
     async fn run_on(&self, share: &Share, lines: &mut Vec<Value>) -> Result<()> {
         let (shared, client, registry) = (&*self.shared, &*self.client, &*share.registry);
         let response = match share.operation.name() {
-            "send" => match relay::send(shared, client, registry, self.frame()?.0).await? {
+            "send" => match relay::send(shared, client, registry, self.frame(registry)?.0).await? {
                 ServerFrame::Response(response) => response,
                 greeting => {
                     lines.push(json!(greeting));
@@ -153,18 +153,19 @@ impl Job {
             Ok(()) => Ok(lines),
             Err(error) if error.kind() == ErrorKind::Invalid => Err(error),
             Err(error) => {
-                let failure =
-                    |name| Outcome::from(error.clone()).with("name", name).with("registry", share.registry.name());
+                let failure = |name| {
+                    let line = Outcome::from(error.clone()).with("name", name).with("registry", share.registry.name());
+                    line.with("available", Value::Null).with("reason", Value::Null)
+                };
                 Ok(own.into_iter().map(|name| failure(name).body).collect())
             }
         }
     }
 
-    fn frame(&self) -> Result<(RawCommand, String)> {
+    fn frame(&self, registry: &dyn Registry) -> Result<(RawCommand, Vec<u8>)> {
         let text = self.only_arg("frame")?.as_str().ok_or_else(|| Error::invalid("`frame` must be XML text"))?;
-        // The text is Unicode by now, whatever its declaration says.
-        let frame = format!("\u{feff}{}", text.trim_start_matches('\u{feff}'));
-        Ok((RawCommand::parse(frame.as_bytes())?, frame))
+        let frame = epp_core::xml::as_unicode(text);
+        Ok((registry.session().parse_raw(&frame)?, frame))
     }
 
     fn only_arg(&self, name: &str) -> Result<&Value> {

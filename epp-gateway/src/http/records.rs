@@ -6,7 +6,7 @@ use axum::extract::rejection::QueryRejection;
 use axum::extract::{Query, State};
 use chrono::{DateTime, Utc};
 use epp_core::{Error, Result};
-use epp_journal::Search;
+use epp_journal::{MessageSearch, Search};
 use serde::Deserialize;
 
 use super::Outcome;
@@ -62,8 +62,8 @@ pub(super) async fn messages(
     let Query(query) = query?;
     let registries = query.registry.as_ref().map_or(&client.registries[..], std::slice::from_ref);
     registries.iter().try_for_each(|name| client.permit(name, false)).map_err(Outcome::forbidden)?;
-    let registries: Vec<_> = registries.iter().map(String::as_str).collect();
-    let messages = shared.journal.messages(Some(&registries), query.after, limit(query.limit)?).await?;
+    let search = MessageSearch::new().registries(registries).after(query.after).limit(limit(query.limit)?);
+    let messages = shared.journal.messages(&search).await?;
     let cursor = messages.last().map_or(query.after, |message| message.cursor);
     Ok(Outcome::results(messages).with("cursor", cursor))
 }

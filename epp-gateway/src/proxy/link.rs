@@ -19,6 +19,7 @@ use tokio_util::sync::CancellationToken;
 use super::{Action, Peer, ProxyBuilder};
 use crate::epp::{Frames, hang_up, transaction_id};
 use crate::reply::LocalReply;
+use crate::settings::{IDLE_TIMEOUT, MAX_FRAME};
 use crate::socket::{Accepted, describe};
 
 /// How many of a client's commands may be unanswered before it is no longer read from.
@@ -36,7 +37,7 @@ pub(super) async fn serve(settings: Arc<ProxyBuilder>, stopping: CancellationTok
     static CONNECTIONS: AtomicU64 = AtomicU64::new(1);
     let Accepted { stream, ip, certificate, is_excess } = accepted;
     let peer = Peer { connection: CONNECTIONS.fetch_add(1, Ordering::Relaxed), ip, certificate };
-    let mut client = Framed::new(stream, FrameCodec::new(settings.max_frame));
+    let mut client = Framed::new(stream, FrameCodec::new(MAX_FRAME));
     let opened = match is_excess {
         true => Err(LocalReply::new(Code::SESSION_LIMIT, "the proxy has as many clients as it takes")),
         false => open(&settings, &peer).await.map_err(|error| {
@@ -45,7 +46,7 @@ pub(super) async fn serve(settings: Arc<ProxyBuilder>, stopping: CancellationTok
         }),
     };
     match opened {
-        Err(reply) => drop(timeout(settings.idle_timeout, client.send(reply.to_frame(None))).await),
+        Err(reply) => drop(timeout(IDLE_TIMEOUT, client.send(reply.to_frame(None))).await),
         Ok((connection, reply_timeout)) => {
             let link = Link { settings: &settings, peer, stopping, reply_timeout };
             match link.run(client, connection).await {
@@ -134,7 +135,7 @@ impl Link<'_> {
                 due = owed.recv() => due?,
                 // Unasked, such as a notice that the session is ending.
                 frame = registry.next() => Due::Frame(frame?.ok()?),
-                () = sleep(self.settings.idle_timeout) => return None,
+                () = sleep(IDLE_TIMEOUT) => return None,
             };
             let frame = match due {
                 Due::Frame(frame) => frame,
@@ -148,7 +149,7 @@ impl Link<'_> {
                     self.settings.rewrite.response(&self.peer, &command, &reply).await.unwrap_or(reply)
                 }
             };
-            timeout(self.settings.idle_timeout, client.send(frame)).await.ok()?.ok()?;
+            timeout(IDLE_TIMEOUT, client.send(frame)).await.ok()?.ok()?;
         }
     }
 }

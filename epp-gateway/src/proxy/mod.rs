@@ -24,8 +24,8 @@
 //! # async fn serve() -> Result<()> {
 //! let upstream = RegistryConfig::new("generic").host("epp.example");
 //! let proxy = Proxy::builder("7000".parse()?, upstream).rewrite(Renumber).bind().await?;
-//! proxy.run(std::future::pending()).await;
-//! # Ok(()) }
+//! proxy.run(std::future::pending()).await
+//! # }
 //! ```
 
 mod link;
@@ -33,13 +33,12 @@ mod rewrite;
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 
 use epp_core::transport::Identity;
 use epp_core::{Error, RegistryConfig, Result};
 
 pub use self::rewrite::{Action, Peer, Rewrite};
-use crate::settings::{DRAIN_TIMEOUT, IDLE_TIMEOUT, LOGIN_TIMEOUT, MAX_CLIENTS, MAX_FRAME};
+use crate::settings::{DRAIN_TIMEOUT, LOGIN_TIMEOUT, MAX_CLIENTS};
 use crate::socket::{Listener, Server};
 use crate::{Address, tls};
 
@@ -60,9 +59,6 @@ impl Proxy {
             identity: None,
             client_ca: None,
             allow_plaintext: false,
-            max_clients: MAX_CLIENTS,
-            max_frame: MAX_FRAME,
-            idle_timeout: IDLE_TIMEOUT,
         }
     }
 
@@ -72,12 +68,13 @@ impl Proxy {
     }
 
     /// Serves until `shutdown` completes, then delivers the replies that are due and returns.
-    pub async fn run(self, shutdown: impl Future<Output = ()>) {
+    pub async fn run(self, shutdown: impl Future<Output = ()>) -> Result<()> {
         let Self { listener, settings } = self;
-        let server = Server::new(settings.max_clients, LOGIN_TIMEOUT);
+        let server = Server::new(MAX_CLIENTS, LOGIN_TIMEOUT);
         let stopping = server.stopping.clone();
         server.listen(listener, move |accepted| link::serve(settings.clone(), stopping.clone(), accepted));
         server.run_until(shutdown, DRAIN_TIMEOUT).await;
+        Ok(())
     }
 }
 
@@ -97,13 +94,10 @@ pub struct ProxyBuilder {
     identity: Option<Identity>,
     client_ca: Option<PathBuf>,
     allow_plaintext: bool,
-    max_clients: usize,
-    max_frame: usize,
-    idle_timeout: Duration,
 }
 
 impl ProxyBuilder {
-    /// What sees, and may change, each connection and frame.
+    /// What sees, and may change, each connection and frame. It replaces any given before.
     pub fn rewrite(self, rewrite: impl Rewrite) -> Self {
         Self { rewrite: Box::new(rewrite), ..self }
     }
@@ -118,7 +112,7 @@ impl ProxyBuilder {
         Self { identity: Some(identity), ..self }
     }
 
-    /// Requires of each client a certificate from a CA in this PEM file, which [`Peer`] then describes.
+    /// Requires of each client a certificate from a CA in this PEM or DER file, which [`Peer`] then describes.
     pub fn client_ca(self, path: impl Into<PathBuf>) -> Self {
         Self { client_ca: Some(path.into()), ..self }
     }
@@ -126,21 +120,6 @@ impl ProxyBuilder {
     /// Dangerous: allows listening without TLS beyond loopback, where anyone on the path can read registry passwords.
     pub fn allow_plaintext(self, allow_plaintext: bool) -> Self {
         Self { allow_plaintext, ..self }
-    }
-
-    /// How many clients may be connected: 512 by default.
-    pub fn max_clients(self, max_clients: usize) -> Self {
-        Self { max_clients, ..self }
-    }
-
-    /// The largest frame to accept from a client, in bytes: 1 MiB by default.
-    pub fn max_frame(self, max_frame: usize) -> Self {
-        Self { max_frame, ..self }
-    }
-
-    /// How long a client may send nothing: ten minutes by default.
-    pub fn idle_timeout(self, idle_timeout: Duration) -> Self {
-        Self { idle_timeout, ..self }
     }
 
     /// Checks the settings and takes the address.

@@ -78,6 +78,11 @@ pub struct Peer {
 }
 
 impl Peer {
+    /// A client with no address or certificate, for testing a [`Rewrite`].
+    pub fn new(connection: u64) -> Self {
+        Self { connection, ip: None, certificate: None }
+    }
+
     /// The common name of its certificate's subject.
     pub fn common_name(&self) -> Option<String> {
         let (_, certificate) = X509Certificate::from_der(self.certificate.as_ref()?).ok()?;

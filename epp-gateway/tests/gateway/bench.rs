@@ -33,7 +33,7 @@ pub(crate) struct Running {
     pub(crate) addresses: Vec<Address>,
     pub(crate) journal: Journal,
     pub(crate) stopping: CancellationToken,
-    task: JoinHandle<()>,
+    task: JoinHandle<epp_core::Result<()>>,
 }
 
 impl Bench {
@@ -76,7 +76,7 @@ impl Running {
 
     pub(crate) async fn stop(self) {
         self.stopping.cancel();
-        self.task.await.unwrap();
+        self.task.await.unwrap().unwrap();
         self.journal.close().await;
     }
 

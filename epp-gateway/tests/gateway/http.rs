@@ -24,12 +24,25 @@ async fn operations_are_routed_by_zone_and_recorded_under_their_client() {
 }
 
 #[tokio::test]
+async fn null_means_not_given_and_only_empty_text_clears() {
+    let bench = Bench::new().await;
+    let gateway = bench.start("").await;
+    let create = json!({"name": "a.test", "name_servers": null, "extensions": {"secdns": null}});
+    assert_eq!(gateway.post("shop", "create-domain", create).await.status, 200);
+    let update = |code| gateway.post("shop", "update-domain", json!({"name": "a.test", "auth_code": code}));
+    assert!(update(json!(null)).await.text.contains("changes nothing"));
+    assert_eq!(update(json!("")).await.status, 200);
+    assert!(bench.test.history().pop().unwrap().command.contains("<domain:null/>"));
+}
+
+#[tokio::test]
 async fn a_registry_that_is_down_fails_only_its_own_names() {
     let bench = Bench::new().await;
     bench.test.stop().await;
     let gateway = bench.start("").await;
     let checked = gateway.post("shop", "check-domain", json!({"names": ["a.test", "a.co.uk"]})).await;
     assert_eq!((&checked.first()["name"], &checked.first()["error"]["kind"]), (&json!("a.test"), &json!("connect")));
+    assert_eq!(checked.first().get("available"), Some(&json!(null)));
     assert_eq!(checked.json["results"][1]["available"], true);
     assert_eq!(gateway.http("GET /healthz", &[], "").await.status, 200);
 }

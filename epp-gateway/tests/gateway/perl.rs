@@ -14,7 +14,7 @@ async fn register(sandbox: &Sandbox, port: u16, args: &[&str]) -> i64 {
     perl.args(["-e", include_str!("register.pl"), &port.to_string()]).args(args);
     let output = tokio::task::spawn_blocking(move || perl.output()).await.unwrap().expect("perl is needed");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    (sandbox.domain("perl.co.uk").unwrap().expiry - sandbox.now()).num_days() / 360
+    (sandbox.domain("perl.co.uk").unwrap().expires - sandbox.now()).num_days() / 360
 }
 
 #[tokio::test]

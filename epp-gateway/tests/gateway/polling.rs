@@ -73,5 +73,5 @@ async fn one_of_two_gateways_polls_and_the_other_takes_over() {
     first.stop().await;
     bench.test.push_message(USER, "two", None);
     eventually(async || bench.test.queued(USER).is_empty()).await;
-    assert_eq!(second.journal.messages(None, 0, 10).await.unwrap().len(), 2);
+    assert_eq!(second.journal.messages(&epp_journal::MessageSearch::new()).await.unwrap().len(), 2);
 }

@@ -67,7 +67,7 @@ async fn a_hook_rewrites_both_ways_and_its_own_answers_keep_their_place() {
             (code, Some(id), is_capped)
         );
     }
-    assert_eq!((sandbox.domain("a.test").unwrap().expiry - sandbox.now()).num_days() / 360, 2);
+    assert_eq!((sandbox.domain("a.test").unwrap().expires - sandbox.now()).num_days() / 360, 2);
 }
 
 #[tokio::test]

@@ -29,7 +29,7 @@ async fn changes_are_recorded_with_their_results_and_no_secret(bench: Bench) {
     process.create("b.test").await.unwrap_err();
 
     let entries = bench.start().await.find(Search::new()).await;
-    let outcomes: Vec<_> = entries.iter().map(|entry| (entry.state, entry.code)).collect();
+    let outcomes: Vec<_> = entries.iter().map(|entry| (entry.state, entry.code.map(epp_core::Code::number))).collect();
     assert_eq!(outcomes, [(State::Applied, Some(1000)), (State::Refused, Some(2302)), (State::Unknown, None)]);
     assert_eq!(entries[0].command, "create domain a.test");
     assert_eq!(Some(&*entries[0].client_transaction_id), reply.client_transaction_id());

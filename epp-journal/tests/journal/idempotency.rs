@@ -47,12 +47,13 @@ async fn only_one_of_many_claims_wins(bench: Bench) {
 async fn a_crash_frees_a_key_only_if_nothing_was_sent(bench: Bench) {
     let (crashing, next) = (bench.start().await, bench.start().await);
     let (used, _unused) = (claim(&crashing, "used").await, claim(&crashing, "unused").await);
-    used.run(crashing.create("a.test")).await.unwrap();
+    used.run(epp_core::session::with_reference("order 7", crashing.create("a.test"))).await.unwrap();
     crashing.journal.close().await;
 
     eventually(async || matches!(ask(&next, "unused").await, Claimed::New(_))).await;
     let Claimed::Interrupted(changes) = ask(&next, "used").await else { panic!() };
     assert_eq!(changes.iter().map(|entry| entry.state).collect::<Vec<_>>(), [State::Applied]);
+    assert_eq!(changes[0].reference.as_deref(), Some("order 7"));
 }
 
 async fn a_process_that_has_lost_its_key_cannot_send(bench: Bench) {

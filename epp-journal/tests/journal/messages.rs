@@ -1,5 +1,6 @@
 use epp_core::ErrorKind;
 use epp_core::xml::Fragment;
+use epp_journal::MessageSearch;
 use epp_sandbox::{Fault, USER};
 
 use crate::bench::Bench;
@@ -22,17 +23,20 @@ async fn messages_are_stored_once_and_read_by_cursor(bench: Bench) {
     registry.ack(&first).await.unwrap();
     registry.poll().await.unwrap();
 
-    let all = journal.messages(None, 0, 10).await.unwrap();
+    let all = journal.messages(&MessageSearch::new()).await.unwrap();
     let seen: Vec<_> = all.iter().map(|message| (&message.id, message.acknowledged.is_some())).collect();
     assert_eq!(seen, [(&first, true), (&second, false)]);
     assert_eq!(all[0].reply["queue"]["message"], "first");
-    assert_eq!(journal.messages(Some(&["x", "test"]), all[0].cursor, 10).await.unwrap()[0].id, second);
-    assert!(journal.messages(Some(&[]), 0, 10).await.unwrap().is_empty());
+    assert_eq!(
+        journal.messages(&MessageSearch::new().registries(["x", "test"]).after(all[0].cursor)).await.unwrap()[0].id,
+        second
+    );
+    assert!(journal.messages(&MessageSearch::new().registries([""; 0])).await.unwrap().is_empty());
 
     journal.mark_read("shop", &all[1]).await.unwrap();
     journal.mark_read("shop", &all[0]).await.unwrap();
     assert!(journal.unread("shop", "test").await.unwrap().is_none());
-    assert_eq!(journal.unread("billing", "test").await.unwrap().map(|(it, count)| (it.id, count)), Some((first, 2)));
+    assert_eq!(journal.unread("billing", "test").await.unwrap().map(|it| (it.first.id, it.count)), Some((first, 2)));
 }
 
 async fn a_message_that_is_not_stored_cannot_be_acknowledged(bench: Bench) {
@@ -57,7 +61,7 @@ async fn a_new_message_with_a_reused_id_is_kept(bench: Bench) {
         );
         process.registry.poll().await.unwrap();
     }
-    assert_eq!(process.journal.messages(None, 0, 10).await.unwrap().len(), 2);
+    assert_eq!(process.journal.messages(&MessageSearch::new()).await.unwrap().len(), 2);
 }
 
 async fn a_message_is_stored_without_its_auth_code(bench: Bench) {
@@ -67,7 +71,7 @@ async fn a_message_is_stored_without_its_auth_code(bench: Bench) {
                 <x:odd xmlns:x='urn:x'><x:pw>Very-secret-2</x:pw></x:odd>";
     bench.sandbox.push_message(USER, "news", Some(Fragment::new(data).unwrap()));
     assert!(serde_json::to_string(&process.registry.poll().await.unwrap()).unwrap().contains("Very-secret"));
-    let stored = process.journal.messages(None, 0, 1).await.unwrap().remove(0);
+    let stored = process.journal.messages(&MessageSearch::new().limit(1)).await.unwrap().remove(0);
     assert!(!format!("{stored:?}").contains("Very-secret"), "{stored:?}");
     assert_eq!(stored.reply["warnings"][0]["kind"], "masked");
 }

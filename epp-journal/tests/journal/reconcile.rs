@@ -28,7 +28,7 @@ async fn lose(bench: &Bench, fault: Fault, change: impl Future<Output = Result<i
 
 async fn renew_from_first_expiry(bench: &Bench, process: &Process) -> impl AsyncFn() -> Result<()> + use<> {
     process.create("a.test").await.unwrap();
-    let (registry, expiry) = (process.registry.clone(), bench.sandbox.domain("a.test").unwrap().expiry.date_naive());
+    let (registry, expiry) = (process.registry.clone(), bench.sandbox.domain("a.test").unwrap().expires.date_naive());
     async move || registry.renew_domain(domain::Renew::new(name("a.test")).current_expiry(expiry)).await.map(drop)
 }
 

@@ -66,6 +66,7 @@ pub enum ListBy {
     #[default]
     Expiry,
     /// Its creation, which Nominet calls `month`.
+    #[serde(rename = "month")]
     Creation,
 }
 
@@ -103,7 +104,7 @@ pub struct DomainList {
 }
 
 impl Decode for DomainList {
-    const NAME: &'static str = "domain_list";
+    const NAME: &'static str = "nominet_domain_list";
     const NAMESPACES: &'static [&'static str] = &[ns::LIST];
     const ELEMENTS: &'static [&'static str] = &["listData"];
 
@@ -113,7 +114,7 @@ impl Decode for DomainList {
 
     fn warnings(&self) -> Vec<Warning> {
         let warning = |count| {
-            Warning::new("count-mismatch", format!("the list has {} names, but says {count}", self.domains.len()))
+            Warning::new("count_mismatch", format!("the list has {} names, but says {count}", self.domains.len()))
         };
         Vec::from_iter(self.count.filter(|count| *count != self.domains.len()).map(warning))
     }

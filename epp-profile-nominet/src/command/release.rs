@@ -9,7 +9,7 @@ use crate::{Tag, ns, tag};
 
 /// Pushes a name, or a registrant with all its names, to another tag.
 #[derive(Clone, Debug)]
-pub struct Release {
+pub(crate) struct Release {
     element: &'static str,
     subject: String,
     tag: Tag,
@@ -17,12 +17,12 @@ pub struct Release {
 
 impl Release {
     /// The release of one name.
-    pub fn domain(name: impl Into<DomainName>, tag: Tag) -> Self {
+    pub(crate) fn domain(name: impl Into<DomainName>, tag: Tag) -> Self {
         Self { element: "r:domainName", subject: name.into().into(), tag }
     }
 
     /// The release of every name of a registrant.
-    pub fn registrant(id: impl Into<ContactId>, tag: Tag) -> Self {
+    pub(crate) fn registrant(id: impl Into<ContactId>, tag: Tag) -> Self {
         Self { element: "r:registrant", subject: id.into().to_string(), tag }
     }
 }
@@ -47,7 +47,7 @@ impl Command for Release {
     }
 }
 
-/// What a [`Release`] did.
+/// What a release did.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Released {
@@ -58,7 +58,7 @@ pub struct Released {
 }
 
 impl Decode for Released {
-    const NAME: &'static str = "release";
+    const NAME: &'static str = "nominet_release";
     const NAMESPACES: &'static [&'static str] = &[ns::RELEASE];
     const ELEMENTS: &'static [&'static str] = &["releasePending"];
 
@@ -111,7 +111,7 @@ pub struct HandshakeResult {
 }
 
 impl Decode for HandshakeResult {
-    const NAME: &'static str = "handshake";
+    const NAME: &'static str = "nominet_handshake";
     const NAMESPACES: &'static [&'static str] = &[ns::HANDSHAKE];
     const ELEMENTS: &'static [&'static str] = &["hanData"];
 

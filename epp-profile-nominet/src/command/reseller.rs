@@ -38,7 +38,7 @@ impl Reseller {
 }
 
 impl Decode for Reseller {
-    const NAME: &'static str = "reseller";
+    const NAME: &'static str = "nominet_reseller";
     const NAMESPACES: &'static [&'static str] = &[ns::RESELLER];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 
@@ -64,7 +64,7 @@ pub struct ResellerList {
 }
 
 impl Decode for ResellerList {
-    const NAME: &'static str = "reseller_list";
+    const NAME: &'static str = "nominet_reseller_list";
     const NAMESPACES: &'static [&'static str] = &[ns::RESELLER];
     // The wrapper's name is unconfirmed.
     const ELEMENTS: &'static [&'static str] = &["listData", "list"];

@@ -47,7 +47,7 @@ pub struct TagInfo {
 }
 
 impl Decode for TagList {
-    const NAME: &'static str = "tag_list";
+    const NAME: &'static str = "nominet_tag_list";
     const NAMESPACES: &'static [&'static str] = &[ns::TAG];
     const ELEMENTS: &'static [&'static str] = &["listData"];
 

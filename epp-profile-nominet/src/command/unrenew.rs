@@ -1,13 +1,22 @@
 use epp_core::domain::Renewed;
 use epp_core::xml::Writer;
 use epp_core::{Command, DomainName, Error, Response, Result, Verb};
+use serde::Serialize;
 
 use crate::ns;
+
+/// The names whose renewals were undone.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Unrenewed {
+    /// Each with its expiry, in the order asked.
+    pub domains: Vec<Renewed>,
+}
 
 pub(crate) struct Unrenew(pub(crate) Vec<DomainName>);
 
 impl Command for Unrenew {
-    type Data = Vec<Renewed>;
+    type Data = Unrenewed;
 
     fn verb(&self) -> Verb {
         Verb::Update
@@ -23,7 +32,7 @@ impl Command for Unrenew {
         Ok(())
     }
 
-    fn read(&self, response: &mut Response) -> Option<Vec<Renewed>> {
+    fn read(&self, response: &mut Response) -> Option<Unrenewed> {
         // They come in any order. One that is missing keeps its place, with no expiry.
         let mut given: Vec<Renewed> = std::iter::from_fn(|| response.take()).collect();
         let mut asked: Vec<_> = self
@@ -35,6 +44,6 @@ impl Command for Unrenew {
             })
             .collect();
         asked.append(&mut given);
-        Some(asked)
+        Some(Unrenewed { domains: asked })
     }
 }

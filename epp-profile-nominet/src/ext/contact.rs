@@ -21,7 +21,7 @@ epp_core::keywords! {
         Partnership = "PTNR",
         LimitedCompany = "LTD",
         PublicCompany = "PLC",
-        LimitedPartnership = "LLP",
+        LimitedLiabilityPartnership = "LLP",
         IndustrialOrProvident = "IP",
         Charity = "RCHAR",
         School = "SCH",
@@ -89,7 +89,7 @@ impl Extension for ContactFields {
 /// Nominet's fields of a contact, as they come with an info or a poll message.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
-pub struct RegistrantDetails {
+pub struct ContactDetails {
     /// The trading name.
     pub trading_name: Option<String>,
     /// The kind of registrant.
@@ -100,7 +100,7 @@ pub struct RegistrantDetails {
     pub opt_out: Option<bool>,
 }
 
-impl Decode for RegistrantDetails {
+impl Decode for ContactDetails {
     const NAME: &'static str = "nominet_contact";
     const NAMESPACES: &'static [&'static str] = &[ns::CONTACT_FIELDS];
     const ELEMENTS: &'static [&'static str] = &["infData"];
@@ -137,12 +137,11 @@ impl Disclosure {
 
     /// Hiding comes first, so that a failure half-way publishes nothing.
     pub(crate) fn requests(&self) -> Vec<Disclose> {
-        let request = |publish: bool| {
-            let form = |choice| Vec::from_iter((choice == Some(publish)).then_some(PostalType::Local));
-            Some(Disclose::new(publish).org(form(self.org)).address(form(self.address)))
-                .filter(|it| *it != Disclose::new(publish))
+        let request = |blank: Disclose| {
+            let form = |choice| Vec::from_iter((choice == Some(blank.publish)).then_some(PostalType::Local));
+            Some(blank.clone().org(form(self.org)).address(form(self.address))).filter(|it| *it != blank)
         };
-        [false, true].into_iter().filter_map(request).collect()
+        [Disclose::withhold(), Disclose::publish()].into_iter().filter_map(request).collect()
     }
 }
 

@@ -166,7 +166,7 @@ impl Extension for DomainFields {
 #[non_exhaustive]
 pub struct DomainDetails {
     /// How the registration stands.
-    pub status: Option<RegistrationStatus>,
+    pub reg_status: Option<RegistrationStatus>,
     /// Who was invoiced for the registration.
     pub first_bill: Option<Billing>,
     /// Who is invoiced for renewals.
@@ -194,7 +194,7 @@ impl Decode for DomainDetails {
 
     fn decode(node: Node<'_>) -> Result<Self, Malformed> {
         Ok(Self {
-            status: node.get("reg-status"),
+            reg_status: node.get("reg-status"),
             first_bill: node.get("first-bill"),
             recur_bill: node.get("recur-bill"),
             auto_bill: node.get("auto-bill"),

@@ -6,7 +6,7 @@ mod quality;
 mod rights;
 mod warning;
 
-pub use contact::{ContactFields, Disclosure, RegistrantDetails, RegistrantType};
+pub use contact::{ContactDetails, ContactFields, Disclosure, RegistrantType};
 pub use domain::{AbuseCounter, Billing, DomainDetails, DomainFields, RegistrationStatus};
 use epp_core::xml::{Node, Value};
 pub use quality::DataQuality;

@@ -26,7 +26,7 @@ pub struct DataQuality {
 }
 
 impl Decode for DataQuality {
-    const NAME: &'static str = "data_quality";
+    const NAME: &'static str = "nominet_data_quality";
     const NAMESPACES: &'static [&'static str] = ns::DATA_QUALITY;
     const ELEMENTS: &'static [&'static str] = &["infData"];
 
@@ -46,7 +46,7 @@ impl Decode for DataQuality {
 pub(crate) struct Validate;
 
 impl Extension for Validate {
-    const NAME: &'static str = "data_quality";
+    const NAME: &'static str = "nominet_data_quality";
     const EXTENDS: &'static [(Verb, &'static str)] = &[(Verb::Update, epp_core::ns::CONTACT)];
 
     fn write(&self, w: &mut Writer<'_>, context: &Context<'_>) -> Result<()> {

@@ -30,7 +30,7 @@ impl RightsCheck {
 }
 
 impl Extension for RightsCheck {
-    const NAME: &'static str = "direct_rights";
+    const NAME: &'static str = "nominet_direct_rights";
     const EXTENDS: &'static [(Verb, &'static str)] = &[(Verb::Check, epp_core::ns::DOMAIN)];
     const FIELDS: &'static [Arg] =
         &[Arg::keyword("registrant", Kind::Text, "ask whether this contact has the right").word("rights-of")];
@@ -59,7 +59,7 @@ pub struct DirectRights {
 }
 
 impl Decode for DirectRights {
-    const NAME: &'static str = "direct_rights";
+    const NAME: &'static str = "nominet_direct_rights";
     const NAMESPACES: &'static [&'static str] = &[ns::DIRECT_RIGHTS];
     const ELEMENTS: &'static [&'static str] = &["chkData"];
 

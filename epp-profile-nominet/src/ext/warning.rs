@@ -21,7 +21,8 @@ const ATTRIBUTES: [&str; 12] = [
     "registrant",
 ];
 
-/// One of Nominet's warnings on a success. Each is among the reply's [`warnings`](epp_core::Response::warnings) too.
+/// One of Nominet's warnings on a success. Each is among the reply's [`warnings`](epp_core::Response::warnings) too,
+/// with a kind such as `nominet_ignored_field`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct StdWarning {
@@ -68,6 +69,6 @@ impl Decode for StdWarning {
     fn warnings(&self) -> Vec<Warning> {
         let details = self.details.iter().map(|(name, value)| format!("({name}: {value})"));
         let parts: Vec<_> = [self.text.clone()].into_iter().chain(details).filter(|part| !part.is_empty()).collect();
-        vec![Warning::new(&self.kind, parts.join(" "))]
+        vec![Warning::new(format!("nominet_{}", self.kind.to_ascii_lowercase().replace('-', "_")), parts.join(" "))]
     }
 }

@@ -15,7 +15,7 @@ pub(crate) use report::advice;
 use serde_json::{Value, json};
 
 use crate::platform::{NO_LIST, Platform, retired};
-use crate::{DomainDetails, ListBy, Month, Nominet, RegistrantDetails};
+use crate::{ContactDetails, DomainDetails, ListBy, Month, Nominet};
 
 /// The year in which .uk began.
 const FIRST_YEAR: i32 = 1985;
@@ -59,14 +59,16 @@ pub struct PortfolioEntry {
     /// Its DS records.
     pub ds: Vec<Ds>,
     /// Its registrant, unless Nominet would not show it.
-    pub registrant: Option<(Contact, RegistrantDetails)>,
+    pub registrant: Option<Contact>,
+    /// Nominet's fields of that registrant.
+    pub registrant_details: Option<ContactDetails>,
 }
 
 impl PortfolioEntry {
     /// The values of [`COLUMNS`].
     pub(crate) fn row(&self) -> Value {
-        let Self { domain, details, ds, registrant } = self;
-        let (contact, extra) = registrant.as_ref().map(|(contact, extra)| (contact, extra)).unzip();
+        let Self { domain, details, ds, registrant, registrant_details } = self;
+        let (contact, extra) = (registrant.as_ref(), registrant_details.as_ref());
         let postal = contact.and_then(|contact| contact.postal.first());
         json!({
             "name": domain.name,
@@ -75,7 +77,7 @@ impl PortfolioEntry {
             "statuses": domain.statuses.iter().map(|entry| &entry.status).collect::<Vec<_>>(),
             "name_servers": domain.name_servers.iter().map(|server| &server.name).collect::<Vec<_>>(),
             "ds": ds.iter().map(Ds::to_string).collect::<Vec<_>>(),
-            "reg_status": details.status,
+            "reg_status": details.reg_status,
             "first_bill": details.first_bill,
             "recur_bill": details.recur_bill,
             "auto_bill": details.auto_bill,
@@ -99,10 +101,22 @@ impl PortfolioEntry {
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Walk<'a> {
-    /// So many of so many months have been listed.
-    Listed(u64, u64),
-    /// So many of so many names have been read.
-    Read(u64, u64),
+    /// Another month has been listed.
+    #[non_exhaustive]
+    Listed {
+        /// How many have been.
+        done: u64,
+        /// How many there are.
+        total: u64,
+    },
+    /// More names have been read.
+    #[non_exhaustive]
+    Read {
+        /// How many have been.
+        done: u64,
+        /// How many there are.
+        total: u64,
+    },
     /// One name.
     Entry(&'a PortfolioEntry),
 }
@@ -121,7 +135,7 @@ impl Nominet {
         for chunk in names.chunks(CHUNK) {
             self.read_entries(chunk).await?.iter().try_for_each(|entry| visit(Walk::Entry(entry)))?;
             done += chunk.len() as u64;
-            visit(Walk::Read(done, names.len() as u64))?;
+            visit(Walk::Read { done, total: names.len() as u64 })?;
         }
         Ok(())
     }
@@ -141,7 +155,7 @@ impl Nominet {
             }
             names.extend(list.domains.into_iter().filter(|name| seen.insert(name.clone())));
             done += 1;
-            visit(Walk::Listed(done, total))?;
+            visit(Walk::Listed { done, total })?;
         }
         Ok(names)
     }
@@ -157,7 +171,13 @@ impl Nominet {
             };
             let details = reply.extension().cloned().unwrap_or_default();
             let ds = reply.extension::<Dnssec>().map(|dnssec| dnssec.ds.clone()).unwrap_or_default();
-            entries.push(PortfolioEntry { domain: reply.data, details, ds, registrant: None });
+            entries.push(PortfolioEntry {
+                domain: reply.data,
+                details,
+                ds,
+                registrant: None,
+                registrant_details: None,
+            });
         }
         if !refused.is_empty() {
             self.confirm_gone(&refused).await?;
@@ -168,11 +188,12 @@ impl Nominet {
             ids.iter().zip(self.all(ids.iter().map(|id| self.info_contact(contact::Info::new(id))).collect()).await)
         {
             let Some(reply) = unless_gone(reply, id.as_str())? else { continue };
-            let details: RegistrantDetails = reply.extension().cloned().unwrap_or_default();
+            let details: ContactDetails = reply.extension().cloned().unwrap_or_default();
             registrants.insert(id, (reply.data, details));
         }
         for entry in &mut entries {
-            entry.registrant = entry.domain.registrant.as_ref().and_then(|id| registrants.get(id)).cloned();
+            (entry.registrant, entry.registrant_details) =
+                entry.domain.registrant.as_ref().and_then(|id| registrants.get(id)).cloned().unzip();
         }
         Ok(entries)
     }

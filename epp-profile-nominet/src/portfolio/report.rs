@@ -25,12 +25,12 @@ pub(crate) mod advice {
 pub struct Finding {
     /// The name.
     pub name: DomainName,
-    /// What it relies on, such as `auto-bill`.
-    pub relies_on: &'static str,
+    /// What it relies on, such as `auto_bill`: a column of the export, or `pending_transfer`.
+    pub relies_on: String,
     /// The present value.
     pub value: String,
     /// What to do.
-    pub action: &'static str,
+    pub action: String,
 }
 
 impl Finding {
@@ -50,17 +50,22 @@ impl PortfolioEntry {
             |code: &Option<Billing>| code.as_ref().filter(|code| **code != Billing::TagHolder).map(Billing::to_string);
         let is_moving = self.domain.has_status(Status::PendingTransfer);
         let candidates = [
-            ("auto-bill", renewal(details.auto_bill, details.auto_period), advice::RENEWAL),
-            ("next-bill", renewal(details.next_bill, details.next_period), advice::RENEWAL),
-            ("renew-not-required", (details.renew_not_required == Some(true)).then(|| "Y".to_owned()), advice::LAPSE),
+            ("auto_bill", renewal(details.auto_bill, details.auto_period), advice::RENEWAL),
+            ("next_bill", renewal(details.next_bill, details.next_period), advice::RENEWAL),
+            ("renew_not_required", (details.renew_not_required == Some(true)).then(|| "Y".to_owned()), advice::LAPSE),
             ("notes", (!details.notes.is_empty()).then(|| details.notes.join("; ")), advice::NOTES),
             ("reseller", details.reseller.clone(), advice::RESELLER),
-            ("first-bill", billing(&details.first_bill), advice::BILLING),
-            ("recur-bill", billing(&details.recur_bill), advice::BILLING),
-            ("pending transfer", is_moving.then(|| Status::PendingTransfer.to_string()), advice::TRANSFER),
+            ("first_bill", billing(&details.first_bill), advice::BILLING),
+            ("recur_bill", billing(&details.recur_bill), advice::BILLING),
+            ("pending_transfer", is_moving.then(|| Status::PendingTransfer.to_string()), advice::TRANSFER),
         ];
-        let finding = |(relies_on, value, action): (_, Option<String>, _)| {
-            Some(Finding { name: self.domain.name.clone(), relies_on, value: value?, action })
+        let finding = |(relies_on, value, action): (&str, Option<String>, &str)| {
+            Some(Finding {
+                name: self.domain.name.clone(),
+                relies_on: relies_on.into(),
+                value: value?,
+                action: action.into(),
+            })
         };
         candidates.into_iter().filter_map(finding).collect()
     }

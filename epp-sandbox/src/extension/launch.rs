@@ -110,7 +110,7 @@ fn apply(cx: &mut Context<'_>, domain: &Domain) {
     let application = Application {
         id: format!("APP-{}", cx.state.serial()),
         domain: Domain { phase: Phase::PendingCreate { until: decided }, ..domain.clone() },
-        cl_trid: cx.request.cl_trid().map(str::to_owned),
+        cl_trid: cx.request.client_transaction_id().map(str::to_owned),
         decided,
     };
     (cx.reply.code, cx.is_answered) = (1001, true);

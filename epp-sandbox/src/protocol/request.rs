@@ -59,7 +59,7 @@ impl<'a> Request<'a> {
     }
 
     /// The client's transaction id.
-    pub fn cl_trid(&self) -> Option<&'a str> {
+    pub fn client_transaction_id(&self) -> Option<&'a str> {
         self.cl_trid
     }
 

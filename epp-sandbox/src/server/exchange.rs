@@ -43,7 +43,7 @@ impl Server {
         };
         let request = Request::read(&document, config, login.as_deref());
         let fault = self.faults().for_request(&request);
-        let preempted = preempt(fault.as_ref(), request.cl_trid());
+        let preempted = preempt(fault.as_ref(), request.client_transaction_id());
         let is_forgotten = fault == Some(Fault::ForgetLogin);
         let may_script = preempted.is_none() && !is_forgotten && request.admit(login.as_deref()).is_ok();
         let script = scripter.filter(|_| may_script && request.verb() != "hello").and_then(|it| it(&request));
@@ -61,7 +61,7 @@ impl Server {
         let cl_trid = match fault {
             Some(Fault::WrongTransaction) => Some("SOMEONE-ELSES-TRANSACTION"),
             Some(Fault::NoTransaction) => None,
-            _ => request.cl_trid(),
+            _ => request.client_transaction_id(),
         };
         let (xml, code) = engine.render(config, answer, cl_trid);
         let output = Output::new(&xml, fault.as_ref(), code.is_some_and(ends_session));
@@ -73,8 +73,8 @@ impl Server {
                 user: request.user().map(str::to_owned),
                 connection: id,
                 verb: request.verb().to_owned(),
-                object: request.name().map(str::to_owned),
-                cl_trid: request.cl_trid().map(str::to_owned),
+                name: request.name().map(str::to_owned),
+                client_transaction_id: request.client_transaction_id().map(str::to_owned),
                 command: command_text(frame, document.as_ref().ok()),
                 reply: xml,
                 code,

@@ -51,15 +51,15 @@ impl Suite<'_> {
 
     async fn contact(&self) -> Outcome<ContactId> {
         let address = Address::new("Oxford", "GB").street("1 <High> Street").postcode("OX1 1AA");
-        let create =
+        let mut create =
             contact::Create::new(PostalInfo::new("Pat O'Neil", address).org("Smith & \"Sons\""), "pat@example.com");
-        Ok(self.ours.create_contact(create.extensions(self.contact_extensions.clone())).await?.data.id)
+        create.extensions = self.contact_extensions.clone();
+        Ok(self.ours.create_contact(create).await?.data.id)
     }
 
     async fn creation(&self) -> Outcome<domain::Create> {
-        let create = domain::Create::new(self.fresh_name()?)
-            .period(Period::TWO_YEARS)
-            .extensions(self.domain_extensions.clone());
+        let mut create = domain::Create::new(self.fresh_name()?).period(Period::TWO_YEARS);
+        create.extensions = self.domain_extensions.clone();
         Ok(if self.has(Feature::Contacts) { create.registrant(self.contact().await?) } else { create })
     }
 

@@ -62,7 +62,7 @@ pub(crate) fn create(name: &str, rest: &str) -> String {
 }
 
 pub(crate) fn renew(sandbox: &Sandbox, name: &str, years: u32) -> String {
-    let date = sandbox.domain(name).unwrap().expiry.date_naive();
+    let date = sandbox.domain(name).unwrap().expires.date_naive();
     domain("renew", name, &format!("<d:curExpDate>{date}</d:curExpDate><d:period unit='y'>{years}</d:period>"))
 }
 

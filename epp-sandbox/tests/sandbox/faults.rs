@@ -25,7 +25,7 @@ async fn a_cut_keeps_earlier_replies_and_applies_nothing_later() {
         assert_eq!(sandbox.connections(), 0);
         assert_eq!((sandbox.domain("a.test").is_some(), sandbox.domain("b.test")), (is_applied, None));
         let last = sandbox.history().pop().unwrap();
-        assert_eq!((last.object.as_deref(), last.applied), (Some("a.test"), is_applied));
+        assert_eq!((last.name.as_deref(), last.applied), (Some("a.test"), is_applied));
     }
 }
 

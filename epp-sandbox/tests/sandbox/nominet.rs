@@ -78,7 +78,7 @@ async fn extension_fields_are_kept_set_and_cleared() -> Sandbox {
     let info = me.ok(domain("info", "a.uk", "")).await;
     assert!(info.has("notes") && info.has("auto-bill") && !info.has("next-bill") && !info.has("authInfo"));
     sandbox.advance(days(2 * 365));
-    assert!(sandbox.domain("a.uk").unwrap().expiry > sandbox.now() + days(3 * 364));
+    assert!(sandbox.domain("a.uk").unwrap().expires > sandbox.now() + days(3 * 364));
 
     let contact = |content| with(on("c", "update", "zoe", ""), &nom("contact-nom-ext-1.0", "update", content));
     me.expect(2003, contact("<type>LTD</type>")).await;
@@ -133,7 +133,7 @@ async fn refusals_have_v_codes_and_ignored_fields_warn() -> Sandbox {
 async fn names_lapse_and_drop() -> Sandbox {
     let (sandbox, mut me, _) = start().await;
     me.ok(register("b.uk")).await;
-    let expiry = sandbox.domain("a.uk").unwrap().expiry;
+    let expiry = sandbox.domain("a.uk").unwrap().expires;
     let month = format!("<expiry>{}</expiry>", expiry.format("%Y-%m"));
     assert!(me.ok(own("info", "std-list-1.0", "list", &month)).await.all("domainName").contains(&"a.uk".to_owned()));
     assert!(!me.ok(own("info", "std-list-1.0", "list", "<month>2001-01</month>")).await.has("domainName"));
@@ -222,10 +222,10 @@ async fn renewals_can_be_taken_back_once() -> Sandbox {
     let unrenew = own("update", "std-unrenew-1.0", "unrenew", A);
     me.expect(2306, &unrenew).await;
     sandbox.advance(days(40));
-    let expiry = sandbox.domain("a.uk").unwrap().expiry;
+    let expiry = sandbox.domain("a.uk").unwrap().expires;
     me.ok(renew(&sandbox, "a.uk", 1)).await;
     assert!(me.ok(&unrenew).await.has("renData"));
-    assert_eq!(sandbox.domain("a.uk").unwrap().expiry, expiry);
+    assert_eq!(sandbox.domain("a.uk").unwrap().expires, expiry);
     me.ok(renew(&sandbox, "a.uk", 1)).await;
     me.expect(2306, &unrenew).await;
     sandbox

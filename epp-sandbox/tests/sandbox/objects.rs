@@ -84,7 +84,7 @@ async fn a_transfer_waits_for_an_answer_or_five_days() -> Sandbox {
     let (sandbox, mut me, mut other) = pair(Dialect::Generic).await;
     me.ok(create("a.test", "")).await;
     me.ok(on("h", "create", "ns.a.test", "")).await;
-    let expiry = sandbox.domain("a.test").unwrap().expiry;
+    let expiry = sandbox.domain("a.test").unwrap().expires;
     let op = |op: &str| domain(&format!("transfer op='{op}'"), "a.test", "");
     let request = domain("transfer op='request'", "a.test", &auth(CODE));
     me.expect(2301, op("query")).await;
@@ -105,7 +105,7 @@ async fn a_transfer_waits_for_an_answer_or_five_days() -> Sandbox {
     assert_eq!(sandbox.domain("a.test").unwrap().sponsor, USER);
     sandbox.advance(days(1));
     let moved = sandbox.domain("a.test").unwrap();
-    assert!(moved.sponsor == OTHER_USER && moved.expiry > expiry);
+    assert!(moved.sponsor == OTHER_USER && moved.expires > expiry);
     assert_eq!(me.ok(op("query")).await.one("trStatus"), "serverApproved");
     assert_eq!(me.ok(on("h", "info", "ns.a.test", "")).await.one("clID"), OTHER_USER);
     me.expect(2202, &request).await;
@@ -150,7 +150,7 @@ async fn a_deleted_name_is_redeemable_and_then_purged() -> Sandbox {
     me.expect(2304, restore(report)).await;
     assert_eq!(me.ok(restore("<restore op='request'/>")).await.one("rgpStatus@s"), "pendingRestore");
     me.ok(restore(report)).await;
-    assert!(sandbox.domain("a.test").unwrap().expiry > sandbox.now());
+    assert!(sandbox.domain("a.test").unwrap().expires > sandbox.now());
 
     me.expect(1001, domain("delete", "a.test", "")).await;
     sandbox.advance(days(31));

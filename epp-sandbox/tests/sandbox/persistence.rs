@@ -14,12 +14,12 @@ async fn sandboxes_on_one_file_share_data_and_clock() {
     one.ok(create_contact("zoe", CODE)).await;
     two.ok(create("a.test", "<d:registrant>zoe</d:registrant>")).await;
     one.expect(2305, on("c", "delete", "zoe", "")).await;
-    let expiry = first.domain("a.test").unwrap().expiry;
+    let expiry = first.domain("a.test").unwrap().expires;
     drop((first, second));
 
     start().await.advance(days(370));
     let third = start().await;
-    assert!(third.domain("a.test").unwrap().expiry > expiry.max(third.now()));
+    assert!(third.domain("a.test").unwrap().expires > expiry.max(third.now()));
     assert_eq!(third.queued(USER).len(), 1);
     assert!(!std::fs::read_to_string(&path).unwrap().contains(PASSWORD));
     #[cfg(unix)]

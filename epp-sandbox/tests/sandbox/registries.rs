@@ -24,7 +24,7 @@ async fn standard_uk_names_are_pulled_at_once_with_a_fresh_code() -> Sandbox {
     assert_eq!(other.ok(on("c", "info", "zoe", "")).await.one("email"), "REDACTED");
     me.expect(2306, create("a.uk", "")).await;
     me.ok(create("a.uk", "<d:registrant>zoe</d:registrant>").replace(CODE, "")).await;
-    let expiry = sandbox.domain("a.uk").unwrap().expiry;
+    let expiry = sandbox.domain("a.uk").unwrap().expires;
     let set = |code| domain("update", "a.uk", &format!("<d:chg>{}</d:chg>", auth(code)));
     let pull = |years| {
         domain("transfer op='request'", "a.uk", &format!("<d:period unit='y'>{years}</d:period>{}", auth(CODE)))
@@ -37,7 +37,7 @@ async fn standard_uk_names_are_pulled_at_once_with_a_fresh_code() -> Sandbox {
     other.expect(2306, pull(2)).await;
     assert!(!other.ok(pull(0)).await.has("exDate"));
     let moved = sandbox.domain("a.uk").unwrap();
-    assert!(moved.sponsor == OTHER_USER && moved.expiry == expiry && moved.registrant.unwrap() != "zoe");
+    assert!(moved.sponsor == OTHER_USER && moved.expires == expiry && moved.registrant.unwrap() != "zoe");
     assert!(me.message().await.one("msgQ@id").starts_with('-'));
     other.ok(set(CODE)).await;
     assert_eq!(me.ok(pull(1)).await.one("fee"), "10.00");
@@ -51,9 +51,9 @@ async fn standard_uk_names_are_deleted_unless_renewed() -> Sandbox {
     twin.ok(domain("create", "twin.uk", &auth(""))).await;
     let renewal = renew(&sandbox, "renewed.uk", 1);
     sandbox.advance(days(370));
-    let shown = sandbox.domain("renewed.uk").unwrap().expiry;
+    let shown = sandbox.domain("renewed.uk").unwrap().expires;
     me.ok(renewal).await;
-    assert_eq!(sandbox.domain("renewed.uk").unwrap().expiry.date_naive(), shown.date_naive());
+    assert_eq!(sandbox.domain("renewed.uk").unwrap().expires.date_naive(), shown.date_naive());
     sandbox.advance(days(45));
     let is_going = |name| sandbox.domain(name).unwrap().statuses.contains(&"pendingDelete".to_owned());
     assert_eq!(["lapses.uk", "renewed.uk", "twin.uk"].map(is_going), [true, false, false]);

@@ -18,7 +18,7 @@ pub(crate) async fn tour() -> Fixture {
     let (abuse, operator) = (AuxContact::new("abuse", &id), AuxContact::new("dns-operator", &id));
     let create = it.creation("a.xyz").await.with(RegType::new("hosted")).with(AuxContacts::new([abuse.clone()]));
     let name = it.registry.create_domain(create).await.unwrap().data.name;
-    let swap = UpdateAuxContacts::default().to_remove([abuse]).to_add([operator.clone()]);
+    let swap = UpdateAuxContacts::new().remove_contact(abuse).add_contact(operator.clone());
     it.registry.update_domain(domain::Update::new(&name).with(swap).with(RegType::new("parked"))).await.unwrap();
     let info = it.registry.info_domain(domain::Info::new(&name)).await.unwrap();
     assert_eq!(
@@ -38,7 +38,12 @@ async fn its_extensions_round_trip_and_ids_can_be_long() {
     let it = tour().await;
     let record = ArtRecord::default().title("Sunrise & Sea").subject("boats");
     let name = it.registry.create_domain(it.creation("a.art").await.with(record.clone())).await.unwrap().data.name;
-    assert_eq!(it.registry.info_domain(domain::Info::new(name)).await.unwrap().extension(), Some(&record));
+    assert_eq!(it.registry.info_domain(domain::Info::new(&name)).await.unwrap().extension(), Some(&record));
+    let change = domain::Update::new(&name).with(ArtRecord::default().maker("Pat").subject(""));
+    fails(it.registry.session().send(&change).await, Invalid, "would clear");
+    it.registry.update_domain(change).await.unwrap();
+    let changed = ArtRecord::default().title("Sunrise & Sea").maker("Pat");
+    assert_eq!(it.registry.info_domain(domain::Info::new(name)).await.unwrap().extension(), Some(&changed));
     let id = |length| "x".repeat(length).parse::<ContactId>().unwrap();
     it.registry.create_contact(person().id(id(64))).await.unwrap();
     fails(it.registry.create_contact(person().id(id(65))).await, Invalid, "at most 64");

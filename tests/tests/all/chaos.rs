@@ -180,15 +180,16 @@ async fn storm(pipeline: usize) {
         .iter()
         .filter(|it| ["create", "renew", "delete", "transfer"].contains(&&*it.verb) && it.code != Some(2002))
     {
-        assert!(sendings.insert((&exchange.verb, &exchange.object)), "sent twice: {exchange:?}");
+        assert!(sendings.insert((&exchange.verb, &exchange.name)), "sent twice: {exchange:?}");
     }
     let server_id = |reply: &str| Some(reply.split_once("<svTRID>")?.1.split_once('<')?.0.to_owned());
     let subjects: HashMap<_, _> =
-        history.iter().filter_map(|it| Some((server_id(&it.reply)?, it.object.as_deref()?))).collect();
+        history.iter().filter_map(|it| Some((server_id(&it.reply)?, it.name.as_deref()?))).collect();
     let replies = replies.unwrap().concat();
     assert!(replies.iter().all(|(name, id)| subjects[id] == name), "a reply went to the wrong caller");
 
-    let applied: HashSet<_> = history.iter().filter(|it| it.applied).filter_map(|it| it.cl_trid.as_deref()).collect();
+    let applied: HashSet<_> =
+        history.iter().filter(|it| it.applied).filter_map(|it| it.client_transaction_id.as_deref()).collect();
     let (calm, mut unknown) = (it.sandbox.config().build().unwrap(), [0, 0]);
     let beliefs = std::mem::take(&mut *beliefs.0.lock().unwrap());
     for (id, belief) in &beliefs {

@@ -123,3 +123,14 @@ fn net_epp_simples_file_gives_each_host_the_common_options_and_its_own() {
     assert_eq!(config.for_host("b.example").password.unwrap().expose(), "p=q");
     assert_eq!(["a.example", "b.example", "c.example"].map(|host| config.for_host(host).tls), [false, true, false]);
 }
+
+#[test]
+fn settings_that_could_only_fail_later_are_refused_when_the_registry_is_made() {
+    let config = |profile| epp_core::RegistryConfig::new(profile).environment(epp_core::Environment::Ote);
+    let other = epp_profile_verisign::Verisign::new(&config("nominet"));
+    crate::fixture::fails(other, epp_core::ErrorKind::Config, "settings for `nominet`, not for `verisign`");
+    for (profile, period) in [("centralnic", "15y"), ("verisign", "0"), ("generic", "0")] {
+        let built = config(profile).host("127.0.0.1").option("default_period", period).build();
+        crate::fixture::fails(built, epp_core::ErrorKind::Config, "default_period");
+    }
+}

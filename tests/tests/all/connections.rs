@@ -57,7 +57,9 @@ async fn a_query_is_tried_again_on_a_new_connection_whatever_became_of_the_last(
         check(&it, &format!("n{index}.test")).await;
         let [.., first, second] = &it.received("check")[..] else { panic!() };
         assert!(
-            first.object == second.object && first.connection != second.connection && first.cl_trid != second.cl_trid
+            first.name == second.name
+                && first.connection != second.connection
+                && first.client_transaction_id != second.client_transaction_id
         );
     }
 }

@@ -17,10 +17,10 @@ pub(crate) async fn tour() -> Fixture {
     let it = Fixture::new(Dialect::Generic).await;
     let (registry, session) = (&it.registry, it.registry.session());
 
-    let mut shop = org::Create::new("shop1", "reseller")
-        .postal([PostalChange::new().name("Shop & Co")])
-        .url("https://shop.example");
-    shop.contacts.push(org::OrgContact::new("helpdesk", it.contact().await));
+    let shop = org::Create::new("shop1", "reseller")
+        .postal(PostalChange::new().name("Shop & Co"))
+        .url("https://shop.example")
+        .contact(org::OrgContact::new("helpdesk", it.contact().await));
     session.send(&shop).await.unwrap();
     session.send(&org::Create::new("shop2", "reseller")).await.unwrap();
     let mut update = org::Update::new("shop1").email("shop@example.com").url(Edit::Clear);
@@ -48,15 +48,13 @@ pub(crate) async fn tour() -> Fixture {
     let update =
         domain::Update::new(&domain).with(secdns::Update::new().remove_key(key)).with(ttl::Set::new().ttl("NS", None));
     registry
-        .update_domain(update.with(org::UpdateLinks::default().to_change([org::Link::new("reseller", "shop2")])))
+        .update_domain(update.with(org::UpdateLinks::new().change_link(org::Link::new("reseller", "shop2"))))
         .await
         .unwrap();
     let info = registry.info_domain(domain::Info::new(&domain)).await.unwrap();
     assert_eq!((info.extension::<Dnssec>(), &*info.extension::<org::Links>().unwrap().links[0].id), (None, "shop2"));
     registry
-        .update_domain(
-            domain::Update::new(&domain).with(org::UpdateLinks::default().to_remove([org::Link::new("reseller", "")])),
-        )
+        .update_domain(domain::Update::new(&domain).with(org::UpdateLinks::new().remove_link("reseller")))
         .await
         .unwrap();
     session.send(&org::Delete::new("shop2")).await.unwrap();
@@ -121,10 +119,22 @@ async fn a_change_poll_is_read_even_when_the_registry_moves_it_out_of_place() {
         let services = epp_core::config::LoginServices::Listed(vec![epp_core::ext::UNHANDLED_NAMESPACES.into()]);
         let it = Fixture::generic(|config| if announced { config } else { config.login_extensions(services) }).await;
         it.domain("a.test").await;
-        it.sandbox.set_server_statuses("a.test", &["serverHold"]);
+        assert!(it.sandbox.set_server_statuses("a.test", &["serverHold"]));
         let message = it.registry.poll().await.unwrap().into_message().unwrap();
         assert_eq!(message.masked_xml().contains("extValue"), !announced);
         assert_eq!(message.extension::<change_poll::Change>().unwrap().operation, change_poll::Operation::Update);
+        assert!(message.payload::<change_poll::Change>().is_some() && message.extension::<domain::Domain>().is_some());
         assert!(message.payload::<domain::Domain>().unwrap().has_status(epp_core::Status::ServerHold));
     }
+}
+
+#[tokio::test]
+async fn a_second_extension_of_one_type_is_refused_and_not_lost() {
+    let it = Fixture::new(Dialect::Generic).await;
+    let ds = |digest| secdns::Ds::new(1, 13, 2, digest);
+    let create =
+        domain::Create::new(name("a.test")).with(Dnssec::from_ds([ds("aa")])).with(Dnssec::from_ds([ds("bb")]));
+    fails(it.registry.create_domain(create).await, epp_core::ErrorKind::Invalid, "given twice");
+    assert!(it.received("create").is_empty());
+    assert!(ds("aa") == ds("AA") && ds("aa") != ds("ab"));
 }

@@ -1,6 +1,6 @@
 //! One model of prices over every version of the fee extension.
 
-use epp_core::ErrorKind::{Refused, Unsupported};
+use epp_core::ErrorKind::{Invalid, Refused, Unsupported};
 use epp_core::ext::fee::{self, Action, Query};
 use epp_core::{Money, Period, Reader, domain};
 use epp_sandbox::{Dialect, Sandbox};
@@ -49,6 +49,32 @@ async fn a_premium_name_is_bought_only_at_a_price_that_the_caller_accepts() {
             it.registry.create_domain(create.with(fee::Accept::new(quotes[1].price.clone().unwrap()))).await.unwrap();
         assert_eq!(reply.extension::<fee::Charge>().unwrap().price, usd("600"));
     }
+}
+
+#[tokio::test]
+async fn an_accepted_quote_brings_its_period_and_fits_no_other_command() {
+    let it = Fixture::new(Dialect::Generic).await;
+    let (premium, three) = (name("premium.test"), Period::months(36).unwrap());
+    let offer = it.registry.check_price(&premium, Query::new(Action::Create).period(Period::TWO_YEARS)).await.unwrap();
+    let accept = offer.accept().unwrap();
+    let create = domain::Create::new(&premium).with(accept.clone());
+    fails(it.registry.create_domain(create.clone().period(three)).await, Invalid, "is for 2y, not 36m");
+    let other = domain::Create::new(name("other.test")).with(accept.clone());
+    fails(it.registry.create_domain(other).await, Invalid, "is for `create premium.test`");
+    assert!(it.received("create").is_empty());
+
+    let reply = it.registry.create_domain(create).await.unwrap();
+    assert_eq!(reply.extension::<fee::Charge>().unwrap().price.as_ref(), offer.price());
+    assert!(it.last("create").contains(r#"unit="y">2<"#));
+    fails(it.registry.renew_domain(domain::Renew::new(&premium).with(accept)).await, Invalid, "not `renew domain");
+
+    // The registry prices another period than the one asked about.
+    let free =
+        "<resData><chkData xmlns='urn:ietf:params:xml:ns:domain-1.0'><cd><name avail='1'>a.test</name></cd></chkData>";
+    let reply = replies().remove(0).1.replace("<extension>", &format!("{free}</resData><extension>"));
+    it.sandbox.inject("check", epp_sandbox::Fault::Reply(reply));
+    let offer = it.registry.check_price(name("a.test"), Query::new(Action::Create).period(three)).await.unwrap();
+    fails(offer.accept(), Invalid, "no price");
 }
 
 #[tokio::test]

@@ -144,7 +144,9 @@ async fn transfer_out_lifts_the_transfer_lock_and_keeps_the_update_lock() {
 
 pub(crate) fn report() -> rgp::Report {
     let (data, now) = (Fragment::text("held by <Alice>").unwrap(), epp_core::chrono::Utc::now());
-    rgp::Report::new([data.clone(), data], [now, now], "A mistake", ["Not for ourselves.", "This is true."])
+    rgp::Report::new(now, data.clone(), now, data, "A mistake")
+        .statement("Not for ourselves.")
+        .statement("This is true.")
 }
 
 #[tokio::test]

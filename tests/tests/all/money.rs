@@ -7,7 +7,7 @@ use epp_core::ErrorKind::{OutcomeUnknown, Refused, Storage};
 use epp_core::domain::{self, TransferredOut};
 use epp_core::reconcile::{Unresolved, Verdict};
 use epp_core::session::Hook;
-use epp_core::{Error, Registry, Request, Response, Result, TransferOp, async_trait};
+use epp_core::{Error, Leftover, Registry, Request, Response, Result, TransferOp, async_trait};
 use epp_sandbox::{Dialect, Fault, OTHER_USER};
 
 use crate::fixture::{Fixture, days, eventually, fails, name, person};
@@ -43,7 +43,7 @@ async fn an_unanswered_change_is_sent_once_and_names_its_transaction() {
         );
         let received = it.received("create");
         assert_eq!(
-            (received.len(), received[index].cl_trid.as_deref()),
+            (received.len(), received[index].client_transaction_id.as_deref()),
             (index + 1, Some(error.unresolved().unwrap().client_transaction_id()))
         );
     }
@@ -245,12 +245,79 @@ async fn a_method_that_fails_midway_undoes_or_reports_its_earlier_steps() {
     it.sandbox.inject("update", Fault::Refuse(2400));
     let reply = it.registry.restore_domain(domain::Restore::new(deleted).report(crate::generic::report())).await;
     let reply = reply.unwrap();
-    assert!(matches!(reply.data, domain::Restored::AwaitingReport) && reply.warnings()[0].kind == "report-failed");
+    assert!(matches!(reply.data, domain::Restored::AwaitingReport) && reply.warnings()[0].kind == "report_failed");
 
     let it = Fixture::new(Dialect::Nominet).await;
     let bad = epp_core::ext::secdns::Dnssec::from_ds([epp_core::ext::secdns::Ds::new(1, 13, 2, "zz")]);
-    let create = domain::Create::new(name("a.co.uk")).with(bad);
-    let registered = it.profile::<epp_profile_nominet::Nominet>().register(create, person()).await;
-    fails(registered, epp_core::ErrorKind::Invalid, "digest");
+    let (nominet, create) = (it.profile::<epp_profile_nominet::Nominet>(), domain::Create::new(name("a.co.uk")));
+    for (mistaken, words) in [
+        (create.clone().with(bad), "digest"),
+        (create.clone().period(epp_core::Period::years(11).unwrap()), "1 to 10 years"),
+        (create.clone().registrant(epp_core::ContactId::random()), "give only one"),
+    ] {
+        fails(nominet.register(mistaken, person()).await, epp_core::ErrorKind::Invalid, words);
+    }
     assert!(it.received("create").is_empty());
+
+    let taken = it.domain("a.co.uk").await;
+    let error = nominet.register(create, person()).await.unwrap_err();
+    let [Leftover::Contact(id)] = error.leftovers() else { panic!("{error}") };
+    nominet.register(domain::Create::new(name("b.co.uk")), id.clone()).await.unwrap();
+
+    let lock = domain::Update::new(&taken).add_status(epp_core::Status::ClientTransferProhibited);
+    it.registry.update_domain(lock).await.unwrap();
+    it.sandbox.inject("update", Fault::Padding);
+    it.sandbox.inject("update", Fault::CutBefore);
+    let error = it.registry.transfer_out(domain::TransferOut::new(&taken).to(epp_sandbox::OTHER_USER)).await;
+    assert_eq!(fails(error, OutcomeUnknown, "may not be back").leftovers(), [Leftover::TransferUnlocked(taken)]);
+}
+
+#[tokio::test]
+async fn a_change_whose_reply_lacks_its_data_is_not_reported_as_undone() {
+    struct Careless(domain::Create);
+    impl epp_core::Command for Careless {
+        type Data = domain::Created;
+        fn verb(&self) -> epp_core::Verb {
+            epp_core::Verb::Create
+        }
+        fn write(&self, w: &mut epp_core::xml::Writer<'_>) -> epp_core::Result<()> {
+            self.0.write(w)
+        }
+        fn read(&self, response: &mut epp_core::Response) -> Option<Self::Data> {
+            response.take()
+        }
+    }
+    let it = Fixture::new(Dialect::Generic).await;
+    it.sandbox.inject("create", Fault::Reply(crate::fixture::response(1000, "")));
+    let sent = it.registry.session().send(&Careless(domain::Create::new(name("a.test")))).await;
+    let error = fails(sent, OutcomeUnknown, "lacks the data");
+
+    for dialect in [Dialect::Verisign, Dialect::Nominet] {
+        let elsewhere = Fixture::new(dialect).await.registry.reconcile(error.unresolved().unwrap()).await;
+        fails(elsewhere, epp_core::ErrorKind::Invalid, "sent to the registry `generic`");
+    }
+}
+
+#[tokio::test]
+async fn reconcile_judges_a_host_and_does_not_judge_an_application_or_a_possible_automatic_renewal() {
+    use epp_core::ext::launch;
+    use epp_core::reconcile::Verdict::{Applied, CannotTell, NotApplied};
+    let it = Fixture::new(Dialect::Generic).await;
+    let verdict =
+        async |error: epp_core::Error| it.registry.reconcile(error.unresolved().unwrap()).await.unwrap().verdict;
+    for (fault, expected) in [(Fault::CutBefore, NotApplied), (Fault::CutAfter, Applied)] {
+        it.sandbox.inject("create", fault);
+        let host = epp_core::host::Create::new(name("ns.elsewhere.example"));
+        assert_eq!(verdict(it.registry.create_host(host).await.unwrap_err()).await, expected);
+    }
+
+    it.sandbox.inject("create", Fault::CutBefore);
+    let application = domain::Create::new(name("a.test")).with(launch::Create::new(launch::PhaseKind::Landrush));
+    assert_eq!(verdict(it.registry.create_domain(application).await.unwrap_err()).await, CannotTell);
+
+    let lapsing = it.domain("b.test").await;
+    it.sandbox.inject("renew", Fault::CutBefore);
+    let error = it.registry.renew_domain(domain::Renew::new(lapsing)).await.unwrap_err();
+    it.sandbox.advance(days(367));
+    assert_eq!(verdict(error).await, CannotTell);
 }

@@ -54,7 +54,7 @@ pub(crate) async fn registration() -> Fixture {
     let Registered { registrant, expires, .. } = registered.data;
     assert_eq!(registrant.as_str().len(), 16);
     let info = nominet.info_contact(contact::Info::new(&registrant)).await.unwrap();
-    assert_eq!(info.extension::<RegistrantDetails>().unwrap().trading_name.as_deref(), Some("A & B"));
+    assert_eq!(info.extension::<ContactDetails>().unwrap().trading_name.as_deref(), Some("A & B"));
     assert!(info.data.disclose.is_some_and(|it| it.publish && it.org.len() == 1 && it.address.is_empty()));
     nominet
         .update_contact(contact::Update::new(&registrant).with(ContactFields::new().trading_name(Edit::Clear)))
@@ -82,7 +82,7 @@ pub(crate) async fn registration() -> Fixture {
         );
     }
     let undone = nominet.unrenew(["b.co.uk", "a.co.uk"]).await.unwrap().data;
-    assert_eq!((undone[0].name.as_str(), &undone[1].expires), ("b.co.uk", &expires));
+    assert_eq!((undone.domains[0].name.as_str(), &undone.domains[1].expires), ("b.co.uk", &expires));
     assert!(nominet.hello().await.unwrap().server.unwrap().contains("Nominet"));
     it
 }
@@ -197,7 +197,7 @@ async fn other_login_sets_just_work_within_one_connection() {
         let rounds = futures_util::future::try_join_all((0..5).map(round)).await.unwrap();
         assert!(rounds.iter().all(|(.., reseller)| reseller.data == shop));
         nominet.create_reseller(&shop.clone().reference("SHOP-2")).await.unwrap();
-        nominet.update_reseller(&shop.url("https://new.example")).await.unwrap();
+        nominet.replace_reseller(&shop.url("https://new.example")).await.unwrap();
         nominet.delete_reseller("SHOP-2").await.unwrap();
         assert_eq!(nominet.list_resellers().await.unwrap().data.references, ["SHOP-1"]);
         assert!(it.received("login").iter().all(|login| login.code == Some(1000)));
@@ -361,7 +361,7 @@ async fn the_portfolio_walk_finds_what_has_no_equivalent_and_fails_rather_than_m
             if let Walk::Entry(entry) = step {
                 found.push((
                     entry.domain.name.to_string(),
-                    entry.findings().iter().map(|it| it.relies_on).collect::<Vec<_>>(),
+                    entry.findings().into_iter().map(|it| it.relies_on).collect::<Vec<_>>(),
                 ));
             }
             Ok(())
@@ -369,11 +369,14 @@ async fn the_portfolio_walk_finds_what_has_no_equivalent_and_fails_rather_than_m
         nominet.walk_portfolio(visit).await.map(|()| found)
     };
     let expected = [
-        ("a.co.uk", vec!["next-bill", "notes", "first-bill"]),
-        ("b.co.uk", vec!["pending transfer"]),
+        ("a.co.uk", vec!["next_bill", "notes", "first_bill"]),
+        ("b.co.uk", vec!["pending_transfer"]),
         ("c.co.uk", vec![]),
     ];
-    assert_eq!(walk().await.unwrap(), expected.map(|(name, findings)| (name.to_owned(), findings)));
+    assert_eq!(
+        walk().await.unwrap(),
+        expected.map(|(name, findings)| (name.to_owned(), findings.into_iter().map(String::from).collect()))
+    );
 
     let short = "<resData><listData xmlns='http://www.nominet.org.uk/epp/xml/std-list-1.0' noDomains='2'/></resData>";
     it.sandbox.inject("info", Fault::Reply(crate::fixture::response(1000, short)));

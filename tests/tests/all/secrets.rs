@@ -45,6 +45,7 @@ async fn no_log_error_or_debug_output_holds_a_secret_in_either_direction() {
     ] {
         shown += &format!("{error} {error:?} {:?} {}", error.response(), serde_json::to_string(&error).unwrap());
     }
+    assert!(std::fs::read_to_string(&file).unwrap().lines().all(|line| line.starts_with("v1 20")));
     for text in [shown, seen.lock().unwrap().clone(), std::fs::read_to_string(&file).unwrap()] {
         assert!(text.contains("******** is too weak") && text.contains("a.test"));
         assert!(!text.contains("SECRET") && !text.contains(PASSWORD), "{text}");

@@ -147,7 +147,7 @@ async fn the_server_is_verified_against_extra_roots_and_its_name() {
     fails(login(it.sandbox.config().server_name("other.example")).await, Connect, "Set `server_name`");
 
     let steps = untrusting.insecure(true).build().unwrap().session().diagnose().await;
-    assert!(steps.iter().all(|step| step.error.is_none()) && steps[3].warnings[0].contains("not verified"));
+    assert!(steps.iter().all(|step| step.error.is_none()) && steps[3].warnings[0].kind == "insecure");
 }
 
 #[tokio::test]

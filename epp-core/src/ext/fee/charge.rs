@@ -1,49 +1,9 @@
 use rust_decimal::Decimal;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::NAMESPACES;
-use crate::operation::{Arg, Kind};
-use crate::xml::{Malformed, Node, Writer};
-use crate::{Context, Currency, Decode, Error, Extension, Money, Period, Result, TransferOp, Verb, ns};
-
-/// The price that the caller agrees to pay for a create, renewal, transfer request, update or restore.
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Accept {
-    /// The total, for the whole period.
-    pub price: Money,
-}
-
-impl Accept {
-    /// Agreement to this price.
-    pub fn new(price: Money) -> Self {
-        Self { price }
-    }
-}
-
-impl Extension for Accept {
-    const NAME: &'static str = "fee";
-    const EXTENDS: &'static [(Verb, &'static str)] = &[
-        (Verb::Create, ns::DOMAIN),
-        (Verb::Renew, ns::DOMAIN),
-        (Verb::Transfer(TransferOp::Request), ns::DOMAIN),
-        (Verb::Update, ns::DOMAIN),
-    ];
-    const FIELDS: &'static [Arg] = &[Arg::keyword("price", Kind::Text, "the total price that you accept: USD100.00")];
-
-    fn write(&self, w: &mut Writer<'_>, context: &Context<'_>) -> Result<()> {
-        if self.price.amount().is_sign_negative() {
-            return Err(Error::invalid(format!("the accepted price cannot be negative, as {} is", self.price)));
-        }
-        let (uri, _) = super::version(context)?;
-        w.element(&format!("fee:{}", context.request().verb().element())).xmlns(uri).children(|w| {
-            w.leaf("fee:currency", self.price.currency());
-            w.leaf("fee:fee", self.price.amount());
-        });
-        Ok(())
-    }
-}
+use crate::xml::{Malformed, Node};
+use crate::{Currency, Decode, Money, Period};
 
 /// What a command cost, or gave back.
 #[derive(Clone, Debug, Serialize)]

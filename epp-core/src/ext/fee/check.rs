@@ -100,11 +100,7 @@ impl FromStr for Query {
     }
 }
 
-impl<'de> Deserialize<'de> for Query {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        crate::value::text(deserializer)?.parse().map_err(serde::de::Error::custom)
-    }
-}
+crate::value::deserialize_from_text!(Query);
 
 impl Extension for Check {
     const NAME: &'static str = "fee";

@@ -4,13 +4,15 @@
 //! [`Check`] on a domain check to get [`Prices`]. Put an [`Accept`] on a chargeable command to agree to a price;
 //! nothing here ever does that for you.
 
+mod accept;
 mod charge;
 mod check;
 mod prices;
 
-pub use charge::{Accept, Charge, Item};
+pub use accept::Accept;
+pub use charge::{Charge, Item};
 pub use check::{Check, Query};
-pub use prices::{Prices, Quote};
+pub use prices::{Offer, Prices, Quote};
 
 use crate::{Context, Error, Result};
 
@@ -29,7 +31,7 @@ pub const NAMESPACES: &[&str] = &[
 ];
 
 /// The draft's number for each of [`NAMESPACES`]; the RFC comes after them all.
-const DRAFTS: [u8; 10] = [u8::MAX, 23, 21, 11, 9, 8, 7, 6, 5, 4];
+const DRAFTS: [u8; NAMESPACES.len()] = [u8::MAX, 23, 21, 11, 9, 8, 7, 6, 5, 4];
 
 crate::keywords! {
     /// What a price is for. `Other` is a registry's custom command.

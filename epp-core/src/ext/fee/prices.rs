@@ -1,9 +1,9 @@
 use serde::Serialize;
 
 use super::charge::{read_items, total};
-use super::{Action, Item, NAMESPACES};
+use super::{Accept, Action, Item, NAMESPACES, Query};
 use crate::xml::{Malformed, Node};
-use crate::{Availability, Currency, Decode, DomainName, Money, Period, ns};
+use crate::{Availability, Currency, Decode, DomainName, Error, Money, Period, Result, ns};
 
 /// The prices that come with a check. [`Availability::quotes`] picks out those of one name.
 #[derive(Clone, Debug, Serialize)]
@@ -23,14 +23,14 @@ pub struct Quote {
     pub action: Option<Action>,
     /// The period that the price covers.
     pub period: Option<Period>,
-    /// The sum of the fees, which is what an [`Accept`](super::Accept) must name. None if there is no price.
+    /// The sum of the fees, which is what an [`Accept`] must name. None if there is no price.
     pub price: Option<Money>,
     /// Whether this is the standard price. None when the reply does not say, which must not be taken for yes.
     pub standard: Option<bool>,
     /// The registry's name for the price class. Not every class other than the standard one is dearer.
     pub class: Option<String>,
-    /// Whether the registry could price it.
-    pub available: bool,
+    /// Whether the registry could price it. A name that is taken may have a price too.
+    pub priced: bool,
     /// Why it could not.
     pub reason: Option<String>,
     /// The language of the reason.
@@ -45,6 +45,38 @@ pub struct Quote {
     pub phase: Option<String>,
     /// The launch subphase.
     pub subphase: Option<String>,
+}
+
+/// The answer to [`check_price`](crate::Registry#method.check_price).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Offer {
+    /// Whether the name is free.
+    pub availability: Availability,
+    /// What the registry says of the price for the period that was asked about, if anything.
+    pub quote: Option<Quote>,
+}
+
+impl Offer {
+    pub(crate) fn new(availability: Availability, asked: Query) -> Self {
+        let refusal = || availability.quotes().find(|quote| quote.action.is_none());
+        let mut quote = availability.quote(asked.action).or_else(refusal).cloned();
+        // The period asked for stands, so that a price for another cannot pass for it.
+        quote.take_if(|quote| quote.period.zip(asked.period).is_some_and(|(quoted, asked)| quoted != asked));
+        quote.iter_mut().for_each(|quote| quote.period = quote.period.or(asked.period));
+        Self { availability, quote }
+    }
+
+    /// The total for the quote's period, if the registry gave one.
+    pub fn price(&self) -> Option<&Money> {
+        self.quote.as_ref().filter(|quote| quote.priced)?.price.as_ref()
+    }
+
+    /// As [`Quote::accept`].
+    pub fn accept(&self) -> Result<Accept> {
+        let none = || Error::invalid(format!("the registry gave no price for {}", self.availability.name));
+        self.quote.as_ref().ok_or_else(none)?.accept()
+    }
 }
 
 impl Availability {
@@ -99,7 +131,7 @@ fn read_object(node: Node<'_>, currency: Option<Currency>) -> Result<Vec<Quote>,
         name: id.map(Node::need_value).transpose()?,
         currency: node.get("currency").or(currency),
         class: node.get("class"),
-        available: node.attr("avail").map_or(Ok(true), |_| node.need_attr("avail"))?,
+        priced: node.attr("avail").map_or(Ok(true), |_| node.need_attr("avail"))?,
         reason: reason.map(Node::prose),
         lang: reason.and_then(|reason| reason.attr_as("lang")),
         action: None,

@@ -20,8 +20,9 @@ impl ClaimsCheck {
     }
 
     /// Asks about claims in another phase.
-    pub fn phase(self, phase: impl Into<Phase>) -> Self {
-        Self(self.0.with(Form("claims", Some(phase.into()))))
+    pub fn phase(mut self, phase: impl Into<Phase>) -> Self {
+        self.0.extensions.insert(Form("claims", Some(phase.into())));
+        self
     }
 }
 

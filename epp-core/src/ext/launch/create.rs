@@ -115,15 +115,25 @@ pub struct CodeMark {
 }
 
 impl CodeMark {
-    /// A code, a mark, or both.
-    pub fn new(code: Option<Issued>, mark: Option<Fragment>) -> Self {
-        Self { code, mark }
+    /// A code.
+    pub fn from_code(code: impl Into<Issued>) -> Self {
+        Self { code: Some(code.into()), mark: None }
+    }
+
+    /// A mark.
+    pub fn from_mark(mark: Fragment) -> Self {
+        Self { code: None, mark: Some(mark) }
+    }
+
+    /// Adds the mark that a code is for.
+    pub fn mark(self, mark: Fragment) -> Self {
+        Self { mark: Some(mark), ..self }
     }
 }
 
 impl<'de> Deserialize<'de> for CodeMark {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Ok(Self::new(Some(crate::value::text(deserializer)?.as_str().into()), None))
+        Ok(Self::from_code(crate::value::text(deserializer)?.as_str()))
     }
 }
 
@@ -159,8 +169,4 @@ impl FromStr for Notice {
     }
 }
 
-impl<'de> Deserialize<'de> for Notice {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        crate::value::text(deserializer)?.parse().map_err(serde::de::Error::custom)
-    }
-}
+crate::value::deserialize_from_text!(Notice);

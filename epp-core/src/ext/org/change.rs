@@ -14,12 +14,15 @@ pub struct Create {
     /// The id.
     pub id: String,
     /// What it acts as.
+    #[setters(skip)]
     pub roles: Vec<Role>,
     /// Its statuses.
+    #[setters(skip)]
     pub statuses: Vec<String>,
     /// The organisation above it.
     pub parent: Option<String>,
     /// Its name, with or without an address, in one or both forms.
+    #[setters(skip)]
     pub postal: Vec<PostalChange>,
     /// Its phone number.
     pub voice: Option<Phone>,
@@ -30,6 +33,7 @@ pub struct Create {
     /// Its web site.
     pub url: Option<String>,
     /// Its contacts.
+    #[setters(skip)]
     pub contacts: Vec<OrgContact>,
 }
 
@@ -38,6 +42,30 @@ impl Create {
     pub fn new(id: impl Into<String>, role: impl Into<Role>) -> Self {
         let (statuses, parent, postal, voice, fax, email, url, contacts) = Default::default();
         Self { id: id.into(), roles: vec![role.into()], statuses, parent, postal, voice, fax, email, url, contacts }
+    }
+
+    /// Adds a role.
+    pub fn role(mut self, role: impl Into<Role>) -> Self {
+        self.roles.push(role.into());
+        self
+    }
+
+    /// Adds a status.
+    pub fn status(mut self, status: impl Into<String>) -> Self {
+        self.statuses.push(status.into());
+        self
+    }
+
+    /// Adds one form of the name and address.
+    pub fn postal(mut self, postal: PostalChange) -> Self {
+        self.postal.push(postal);
+        self
+    }
+
+    /// Adds a contact.
+    pub fn contact(mut self, contact: OrgContact) -> Self {
+        self.contacts.push(contact);
+        self
     }
 }
 
@@ -116,6 +144,7 @@ pub struct Update {
     /// The organisation above it.
     pub parent: Option<String>,
     /// Changes to its name and address.
+    #[setters(skip)]
     pub postal: Vec<PostalChange>,
     /// Its phone number.
     pub voice: Edit<Phone>,
@@ -144,6 +173,12 @@ impl Update {
     pub fn new(id: impl Into<String>) -> Self {
         let (add, remove, parent, postal, voice, fax, email, url) = Default::default();
         Self { id: id.into(), add, remove, parent, postal, voice, fax, email, url }
+    }
+
+    /// Changes one form of the name and address.
+    pub fn postal(mut self, postal: PostalChange) -> Self {
+        self.postal.push(postal);
+        self
     }
 }
 

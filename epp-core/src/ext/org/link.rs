@@ -1,4 +1,3 @@
-use derive_setters::Setters;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::LINK_NAMESPACE;
@@ -81,9 +80,8 @@ impl Decode for Links {
 }
 
 /// Changes an object's organisations, with an update.
-#[derive(Clone, Debug, Default, Deserialize, Setters)]
+#[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-#[setters(into, prefix = "to_")]
 #[non_exhaustive]
 pub struct UpdateLinks {
     /// Links in roles that have none.
@@ -92,6 +90,31 @@ pub struct UpdateLinks {
     pub remove: Vec<Link>,
     /// Links in place of those in the same roles.
     pub change: Vec<Link>,
+}
+
+impl UpdateLinks {
+    /// No change yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a link in a role that has none.
+    pub fn add_link(mut self, link: Link) -> Self {
+        self.add.push(link);
+        self
+    }
+
+    /// Removes the link in a role.
+    pub fn remove_link(mut self, role: impl Into<String>) -> Self {
+        self.remove.push(Link::new(role, ""));
+        self
+    }
+
+    /// Puts a link in place of the one in the same role.
+    pub fn change_link(mut self, link: Link) -> Self {
+        self.change.push(link);
+        self
+    }
 }
 
 impl Extension for UpdateLinks {

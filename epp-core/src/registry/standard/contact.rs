@@ -1,5 +1,5 @@
-use crate::contact::{Create, Created, Info, PostalChange, PostalType, Update};
-use crate::{Error, Feature, Registry, Reply, Result};
+use crate::contact::{Contact, Create, Created, Delete, Info, PostalChange, PostalType, Transfer, Update};
+use crate::{Error, Feature, Registry, Reply, Result, TransferState};
 
 /// [`Registry::create_contact`].
 pub async fn create_contact(registry: &(impl Registry + ?Sized), mut create: Create) -> Result<Reply<Created>> {
@@ -37,6 +37,25 @@ pub async fn update_contact(registry: &(impl Registry + ?Sized), mut update: Upd
         change.kind = Some(postal_form(change, &forms)?);
     }
     registry.session().send(&update).await
+}
+
+/// [`Registry::info_contact`].
+pub async fn info_contact(registry: &(impl Registry + ?Sized), info: Info) -> Result<Reply<Contact>> {
+    registry.capabilities().require(Feature::Contacts)?;
+    registry.session().send(&info).await
+}
+
+/// [`Registry::delete_contact`].
+pub async fn delete_contact(registry: &(impl Registry + ?Sized), delete: Delete) -> Result<Reply<()>> {
+    registry.capabilities().require(Feature::Contacts)?;
+    registry.session().send(&delete).await
+}
+
+/// [`Registry::transfer_contact`].
+pub async fn transfer_contact(registry: &(impl Registry + ?Sized), transfer: Transfer) -> Result<Reply<TransferState>> {
+    registry.capabilities().require(Feature::Contacts)?;
+    registry.capabilities().require(Feature::ContactTransfer)?;
+    registry.session().send(&transfer).await
 }
 
 /// The form asked for, or else the first of `forms` that can carry the text.

@@ -1,8 +1,8 @@
-use crate::domain::{Create, Created, Domain, Info, Renew, Renewed, Restore, Restored, Update};
+use crate::domain::{Create, Created, Delete, Domain, Info, Renew, Renewed, Restore, Restored, Update};
 use crate::ext::fee;
 use crate::ext::rgp::{self, GracePeriods, GraceStatus};
 use crate::xml::Writer;
-use crate::{Capabilities, Error, Feature, Registry, Reply, Result};
+use crate::{Capabilities, Error, Feature, Leftover, Registry, Reply, Result};
 
 /// [`Registry::info_domain`].
 pub async fn info_domain(registry: &(impl Registry + ?Sized), info: Info) -> Result<Reply<Domain>> {
@@ -13,7 +13,8 @@ pub async fn info_domain(registry: &(impl Registry + ?Sized), info: Info) -> Res
 pub async fn create_domain(registry: &(impl Registry + ?Sized), mut create: Create) -> Result<Reply<Created>> {
     let capabilities = registry.capabilities();
     allow_contacts(capabilities, create.registrant.is_some(), !create.contacts.is_empty())?;
-    create.period = Some(capabilities.check_period(create.period.unwrap_or(capabilities.default_period))?);
+    let period = fee::Accept::period(&create.extensions, create.period)?;
+    create.period = Some(capabilities.check_period(period.unwrap_or(capabilities.default_period))?);
     create.host_attributes = !capabilities.supports(Feature::HostObjects);
     let generated = super::supply_auth_code(&mut create.auth_code, capabilities);
     let mut reply = registry.session().send(&create).await?;
@@ -29,6 +30,11 @@ pub async fn update_domain(registry: &(impl Registry + ?Sized), mut update: Upda
     registry.session().send(&update).await
 }
 
+/// [`Registry::delete_domain`].
+pub async fn delete_domain(registry: &(impl Registry + ?Sized), delete: Delete) -> Result<Reply<()>> {
+    registry.session().send(&delete).await
+}
+
 fn allow_contacts(capabilities: &Capabilities, has_registrant: bool, has_roles: bool) -> Result<()> {
     if has_registrant || has_roles {
         capabilities.require(Feature::Contacts)?;
@@ -39,7 +45,8 @@ fn allow_contacts(capabilities: &Capabilities, has_registrant: bool, has_roles: 
 /// [`Registry::renew_domain`].
 pub async fn renew_domain(registry: &(impl Registry + ?Sized), mut renew: Renew) -> Result<Reply<Renewed>> {
     let capabilities = registry.capabilities();
-    renew.period = Some(capabilities.check_period(renew.period.unwrap_or(capabilities.default_period))?);
+    let period = fee::Accept::period(&renew.extensions, renew.period)?;
+    renew.period = Some(capabilities.check_period(period.unwrap_or(capabilities.default_period))?);
     if renew.current_expiry.is_none() {
         let (domain, response) = registry.info_domain(Info::new(&renew.name)).await?.into_parts();
         let missing = || {
@@ -56,7 +63,7 @@ pub async fn restore_domain(registry: &(impl Registry + ?Sized), restore: Restor
     registry.capabilities().require(Feature::Redemption)?;
     let Restore { name, report, extensions } = restore;
     let awaits_report = |periods: Option<&GracePeriods>| periods.is_some_and(|it| it.has(GraceStatus::PendingRestore));
-    let mut update = Update::new(&name).extensions(extensions);
+    let mut update = Update { extensions, ..Update::new(&name) };
     let mut requested = false;
     if let Some(report) = &report {
         // A bad report must show before the request is paid for.
@@ -74,7 +81,7 @@ pub async fn restore_domain(registry: &(impl Registry + ?Sized), restore: Restor
             (false, report) => {
                 let mut reply = reply.map(|()| Restored::Restored);
                 if report.is_some() {
-                    reply.warn(crate::Warning::new("not-needed", "the registry asked for no report, so none was sent"));
+                    reply.warn(crate::Warning::new("not_needed", "the registry asked for no report, so none was sent"));
                 }
                 return Ok(reply);
             }
@@ -83,11 +90,11 @@ pub async fn restore_domain(registry: &(impl Registry + ?Sized), restore: Restor
     // The price was agreed with the request.
     update.extensions.remove::<fee::Accept>();
     report.into_iter().for_each(|report| update.extensions.insert(rgp::Restore::Report(Box::new(report))));
-    let context = format!("the restore of {name} is requested, but its report failed");
-    match (registry.update_domain(update).await.map_err(|error| error.context(context)), paid) {
+    match (registry.update_domain(update).await.map_err(|error| error.leaving(Leftover::RestoreRequested(name))), paid)
+    {
         // An error would say that nothing was done, when the request has been charged.
         (Err(error), Some(mut reply)) if error.kind() != crate::ErrorKind::OutcomeUnknown => {
-            reply.warn(crate::Warning::new("report-failed", error.to_string()));
+            reply.warn(crate::Warning::new("report_failed", error.to_string()));
             Ok(reply.map(|()| Restored::AwaitingReport))
         }
         (result, _) => Ok(result?.map(|()| Restored::Restored)),

@@ -6,24 +6,37 @@
 mod check;
 mod contact;
 mod domain;
+mod host;
 mod reconcile;
 mod transfer;
 
 pub(crate) use check::batches;
 pub use check::{check_contacts, check_domains, check_hosts};
 pub(crate) use contact::postal_form;
-pub use contact::{create_contact, update_contact};
-pub use domain::{create_domain, info_domain, renew_domain, restore_domain, update_domain};
+pub use contact::{create_contact, delete_contact, info_contact, transfer_contact, update_contact};
+pub use domain::{create_domain, delete_domain, info_domain, renew_domain, restore_domain, update_domain};
+pub use host::{create_host, delete_host, info_host, update_host};
 pub use reconcile::reconcile;
 pub use transfer::{transfer_domain, transfer_out, unlock};
 
-use crate::{AuthCode, AuthCodes, Capabilities, Secret};
+use crate::poll::Polled;
+use crate::{AuthCode, AuthCodes, Capabilities, Registry, Response, Result};
+
+/// [`Registry::poll`].
+pub async fn poll(registry: &(impl Registry + ?Sized)) -> Result<Polled> {
+    crate::poll::next(registry.session()).await
+}
+
+/// [`Registry::ack`].
+pub async fn ack(registry: &(impl Registry + ?Sized), id: &str) -> Result<Response> {
+    crate::poll::ack(registry.session(), id).await
+}
 
 /// Fills in a create's auth code, and gives it back if the caller will want to know it.
 fn supply_auth_code(code: &mut Option<AuthCode>, capabilities: &Capabilities) -> Option<AuthCode> {
     if code.is_some() || capabilities.auth_codes == AuthCodes::Empty {
         return None;
     }
-    *code = Some(Secret::random(capabilities.auth_code_length).into());
+    *code = Some(capabilities.new_auth_code());
     code.clone().filter(|_| capabilities.auth_codes == AuthCodes::Generated)
 }

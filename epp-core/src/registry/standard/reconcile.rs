@@ -18,6 +18,7 @@ const CLOCK_TOLERANCE: TimeDelta = TimeDelta::seconds(2);
 ///
 /// It cannot tell the command's effect from that of a like command sent for the same account at about the same time.
 pub async fn reconcile(registry: &(impl Registry + ?Sized), change: &Unresolved) -> Result<Reconciled> {
+    change.check_registry(registry.session().account())?;
     let unknown =
         || Reconciled::new(CannotTell, format!("`{}` leaves no sure trace: look at the object", change.describe()));
     let frame = change.masked_xml().as_bytes();

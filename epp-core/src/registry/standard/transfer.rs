@@ -1,7 +1,7 @@
 use crate::domain::{Info, Transfer, TransferOut, TransferredOut, Update};
 use crate::{
-    AuthCode, DomainName, Error, ErrorKind, Feature, Period, Registry, Reply, Result, Secret, Status, StatusEntry,
-    TransferOp, TransferState, Warning,
+    DomainName, Error, ErrorKind, Feature, Leftover, Period, Registry, Reply, Result, Status, StatusEntry, TransferOp,
+    TransferState, Warning,
 };
 
 /// [`Registry::transfer_domain`].
@@ -22,13 +22,13 @@ pub async fn transfer_domain(registry: &(impl Registry + ?Sized), transfer: Tran
 /// [`Registry::transfer_out`] where the gaining registrar pulls: unlocks the domain and sets a fresh auth code.
 pub async fn transfer_out(registry: &(impl Registry + ?Sized), transfer: TransferOut) -> Result<Reply<TransferredOut>> {
     registry.capabilities().require(Feature::PullTransfer)?;
-    let code = AuthCode::from(Secret::random(registry.capabilities().auth_code_length));
+    let code = registry.capabilities().new_auth_code();
     let statuses = registry.info_domain(Info::new(&transfer.name)).await?.data.statuses;
     let mut reply = unlock(registry, Update::new(&transfer.name).auth_code(code.clone()), &statuses).await?;
     if let Some(to) = transfer.to {
         let message =
             format!("this registry does not push names: give the auth code to {to}, who then requests the transfer");
-        reply.warn(Warning::new("not-needed", message));
+        reply.warn(Warning::new("not_needed", message));
     }
     if statuses.iter().any(|entry| entry.status == Status::ServerTransferProhibited) {
         reply.warn(Warning::new("locked", "the domain has serverTransferProhibited, which only the registry can lift"));
@@ -59,7 +59,7 @@ pub async fn unlock(
         Ok(reply) => Ok(reply),
         Err(error) => Err(match registry.update_domain(Update::new(&name).add_status(lock)).await {
             Ok(_) => error,
-            Err(_) => error.context(format!("clientUpdateProhibited was lifted from {name} and may not be back")),
+            Err(_) => error.leaving(Leftover::UpdateUnlocked(name)),
         }),
     }
 }

@@ -47,7 +47,7 @@ impl Opening {
         let mut trace = Trace::default();
         let result = pool.opener.open(set, &mut trace).await;
         let registry = pool.opener.account.registry();
-        trace.warnings.iter().for_each(|(_, warning)| tracing::warn!(registry, "{warning}"));
+        trace.warnings.iter().for_each(|(_, warning)| tracing::warn!(registry, "{}", warning.message));
         let mut state = lock(&pool.state);
         match result {
             Ok(opened) => {

@@ -117,7 +117,7 @@ fn the_example_commands_of_rfc_5731_to_5733_5910_and_3915_can_be_built() {
         Address::new("Dulles", "US").street(one).street(two).province("VA").postcode("20166-6503")
     };
     let phone = |text: &str| text.parse::<Phone>().unwrap();
-    let disclose = |publish| Disclose::new(publish).voice(true).email(true);
+    let disclose = |publish| if publish { Disclose::publish() } else { Disclose::withhold() }.voice(true).email(true);
     it.is("5733-01", contact::Check::new(["sh8013", "sah8013", "8013sah"].map(id)));
     it.is("5733-02", contact::Info::new(&sh).auth_code(code));
     it.is("5733-03", contact::Transfer::new(TransferOp::Query, &sh).auth_code(code));
@@ -168,7 +168,9 @@ fn the_example_commands_of_rfc_5731_to_5733_5910_and_3915_can_be_built() {
     let text = |element| it.text("3915-02", element).remove(0);
     let data = ["preData", "postData"].map(|element| Fragment::text(&text(element)).unwrap());
     let times = ["delTime", "resTime"].map(|element| text(element).parse().unwrap());
-    let report = rgp::Report::new(data, times, text("resReason"), it.text("3915-02", "statement")).other(text("other"));
+    let ([before, after], [deleted, restored]) = (data, times);
+    let report = rgp::Report::new(deleted, before, restored, after, text("resReason")).other(text("other"));
+    let report = it.text("3915-02", "statement").into_iter().fold(report, rgp::Report::statement);
     it.is("3915-02", update().with(rgp::Restore::Report(report.into())));
     assert_eq!(it.0.keys().collect::<Vec<_>>(), [""; 0]);
 }
