@@ -36,7 +36,7 @@ pub struct Usage {
     /// How many are allowed.
     pub limit: u64,
     /// When there will be room again, if there is none now.
-    pub resets: Option<DateTime<Utc>>,
+    pub resets_at: Option<DateTime<Utc>>,
 }
 
 impl Usage {
@@ -47,7 +47,7 @@ impl Usage {
         Self {
             used,
             limit: allowance.limit,
-            resets: blocking.and_then(|time| time.checked_add_signed(allowance.window)),
+            resets_at: blocking.and_then(|time| time.checked_add_signed(allowance.window)),
         }
     }
 
@@ -123,7 +123,7 @@ mod tests {
         for (id, time) in [("a", 0), ("b", 1)] {
             assert!(!store.take(&allowance, id, hour(time)).await.unwrap().is_spent());
         }
-        assert_eq!(store.take(&allowance, "c", hour(23)).await.unwrap().resets, Some(hour(24)));
+        assert_eq!(store.take(&allowance, "c", hour(23)).await.unwrap().resets_at, Some(hour(24)));
         assert_eq!(store.usage(&allowance, hour(24)).await.unwrap().used, 1);
         store.give_back(&allowance, "b").await.unwrap();
         assert_eq!(store.usage(&allowance, hour(24)).await.unwrap().used, 0);

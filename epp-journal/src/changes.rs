@@ -176,7 +176,7 @@ impl Journal {
             reference,
             command: unresolved.describe().to_owned(),
             state: serde_json::from_value(state.into()).map_err(damaged)?,
-            updated: time(updated),
+            updated_at: time(updated),
             code: code.and_then(|code| Code::new(code.try_into().ok()?)),
             detail,
             client_transaction_id: unresolved.client_transaction_id().to_owned(),

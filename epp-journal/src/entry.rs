@@ -28,7 +28,7 @@ pub struct Entry {
     /// What came of it.
     pub state: State,
     /// When the state was last written.
-    pub updated: DateTime<Utc>,
+    pub updated_at: DateTime<Utc>,
     /// The registry's result code, if a reply was seen.
     pub code: Option<Code>,
     /// The registry's message, the error, or the evidence for a verdict.

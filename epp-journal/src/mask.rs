@@ -1,6 +1,5 @@
 //! Taking secrets out of the JSON form of a reply.
 
-use epp_core::xml::mask;
 use serde_json::{Value, json};
 
 /// The keys under which replies and their extensions give secrets.
@@ -18,7 +17,7 @@ pub fn mask_secrets(value: &mut Value) {
 fn remove(value: &mut Value) -> bool {
     let mut removed = false;
     match value {
-        Value::String(text) if text.contains('<') => *text = mask(text.as_bytes()),
+        Value::String(text) if text.contains('<') => *text = epp_core::xml::mask_prose(text),
         Value::Array(items) => items.iter_mut().for_each(|item| removed |= remove(item)),
         Value::Object(fields) => {
             for (key, field) in fields.iter_mut() {

@@ -22,9 +22,9 @@ pub struct StoredMessage {
     /// The registry's id for it.
     pub id: String,
     /// When it was first read from the registry.
-    pub received: DateTime<Utc>,
+    pub received_at: DateTime<Utc>,
     /// When the registry confirmed that it had left the queue.
-    pub acknowledged: Option<DateTime<Utc>>,
+    pub acknowledged_at: Option<DateTime<Utc>>,
     /// The JSON form of the poll's reply, with its secrets as `null`.
     pub reply: Value,
     /// The frame, with secrets masked.
@@ -93,10 +93,18 @@ impl Journal {
             select.values.extend(registries.iter().map(|name| name.as_str().into()));
         }
         select.sql += " ORDER BY id LIMIT $2";
-        let decode = |(cursor, registry, id, received, acknowledged, reply, frame): Row| {
+        let decode = |(cursor, registry, id, received_at, acknowledged_at, reply, frame): Row| {
             let reply = serde_json::from_str(&reply).map_err(|error| self.database().error(error))?;
-            let (received, acknowledged) = (time(received), acknowledged.map(time));
-            Ok(StoredMessage { cursor: cursor.unsigned_abs(), registry, id, received, acknowledged, reply, frame })
+            let (received_at, acknowledged_at) = (time(received_at), acknowledged_at.map(time));
+            Ok(StoredMessage {
+                cursor: cursor.unsigned_abs(),
+                registry,
+                id,
+                received_at,
+                acknowledged_at,
+                reply,
+                frame,
+            })
         };
         self.database().read(select).await?.into_iter().map(decode).collect()
     }

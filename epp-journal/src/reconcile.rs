@@ -34,7 +34,7 @@ impl Journal {
             )));
         }
         let trace = Trace::of(&entry);
-        let age = (Utc::now() - entry.updated).to_std().unwrap_or_default();
+        let age = (Utc::now() - entry.updated_at).to_std().unwrap_or_default();
         let mut found = inquire(registry, &entry, &trace).await?;
         if found.verdict == Verdict::NotApplied && age < self.settle_after {
             tokio::time::sleep(self.settle_after - age).await;
@@ -158,5 +158,5 @@ fn weigh(entry: &Entry, trace: &Trace, rivals: &[(Entry, Trace)], found: Reconci
 
 /// Whether the reply to `other` came only after `entry` had been recorded.
 fn is_overlapping(other: &Entry, entry: &Entry) -> bool {
-    other.code.is_some() && other.updated > entry.sent_at
+    other.code.is_some() && other.updated_at > entry.sent_at
 }

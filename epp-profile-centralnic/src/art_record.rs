@@ -12,7 +12,7 @@ const NEW_IN_0_2: [&str; 3] = ["subject", "inscriptionsAndMarkings", "features"]
 /// The work of art that a .art name stands for: goes with a create or update, and comes with an info.
 ///
 /// The record is always sent whole, so `update_domain` first reads the fields that are not given. An empty text
-/// clears one.
+/// clears one. Two updates at once can undo each other's fields, unless each gives them all.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Setters)]
 #[serde(default, deny_unknown_fields)]
 #[setters(into, strip_option)]
@@ -41,6 +41,10 @@ pub struct ArtRecord {
 }
 
 impl ArtRecord {
+    pub(crate) fn is_whole(&self) -> bool {
+        self.over(Self::default()) == *self
+    }
+
     /// This record, with each field that is not given as `current` has it.
     pub(crate) fn over(&self, current: Self) -> Self {
         let pick = |new: &Option<String>, old: Option<String>| Some(new.clone().or(old).unwrap_or_default());

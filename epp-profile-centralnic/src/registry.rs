@@ -1,5 +1,6 @@
 use epp_core::ext::fee::Quote;
 use epp_core::session::LoginSet;
+use epp_core::xml::Unrecognized;
 use epp_core::{
     AuthCode, Capabilities, Error, Feature, Registry, RegistryConfig, Reply, Result, Session, async_trait, domain,
     standard,
@@ -70,11 +71,18 @@ impl Registry for CentralNic {
 
     async fn update_domain(&self, mut update: domain::Update) -> Result<Reply<()>> {
         self.check(update.auth_code.value())?;
-        if let Some(given) = update.extensions.get::<ArtRecord>() {
+        if let Some(given) = update.extensions.get::<ArtRecord>().filter(|given| !given.is_whole()) {
             let (_, info) = self.info_domain(domain::Info::new(&update.name)).await?.into_parts();
             let current = info.extension::<ArtRecord>().cloned();
-            if current.is_none() && !info.unrecognized().is_empty() {
-                return Err(Error::protocol(format!("the art record of {} cannot be read", update.name), info));
+            // The path is empty for a reply whose markup is broken.
+            let may_be_it = |it: &Unrecognized| {
+                it.path.is_empty() || it.xml.contains("artRecord") || it.namespace.contains("artRecord")
+            };
+            if current.is_none() && info.unrecognized().iter().any(may_be_it) {
+                return Err(Error::protocol(
+                    format!("the art record of {} cannot be read: give every field", update.name),
+                    info,
+                ));
             }
             update.extensions.insert(given.over(current.unwrap_or_default()));
         }

@@ -150,13 +150,13 @@ impl Hook for Creates {
         if !usage.is_spent() {
             return Ok(());
         }
-        let resets = usage.resets.map(|time| format!(" It resets at {}.", clock(time))).unwrap_or_default();
+        let resets = usage.resets_at.map(|time| format!(" It resets at {}.", clock(time))).unwrap_or_default();
         let message = format!(
             "the `create_limit` of {} creates of existing names in 24 hours is reached, and more could make Nominet \
              block all registrations.{resets} Check names before creating them",
             usage.limit
         );
-        Err(Error::quota(message, usage.resets))
+        Err(Error::quota(message, usage.resets_at))
     }
 
     async fn after(&self, request: &Request, outcome: Result<&Response, &Error>) -> Result<()> {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use epp_core::domain::{Restored, TransferredOut};
+use epp_core::ext::fee;
 use epp_core::reconcile::{Reconciled, Unresolved, Verdict};
 use epp_core::xml::Document;
 use epp_core::{
@@ -77,11 +78,16 @@ impl Nominet {
             Err(error) => error,
         };
         let Some(lock) = lock else { return Err(error) };
+        let unlocked = Leftover::TransferUnlocked(transfer.name);
+        if error.kind() == ErrorKind::OutcomeUnknown {
+            return Err(error.leaving(unlocked));
+        }
         // A name that stays must not stay unlocked.
         let others: Vec<_> = statuses.iter().filter(|entry| *entry != lock).cloned().collect();
-        let is_locked = error.kind() != ErrorKind::OutcomeUnknown
-            && standard::unlock(self, update.add_status(lock.clone()), &others).await.is_ok();
-        Err(if is_locked { error } else { error.leaving(Leftover::TransferUnlocked(transfer.name)) })
+        Err(match standard::unlock(self, update.add_status(lock.clone()), &others).await {
+            Ok(_) => error,
+            Err(relock) => relock.leftovers().iter().cloned().fold(error.leaving(unlocked), Error::leaving),
+        })
     }
 
     async fn restore_by_renewal(&self, restore: domain::Restore) -> Result<Reply<Restored>> {
@@ -202,7 +208,14 @@ impl Registry for Nominet {
     }
 
     async fn transfer_domain(&self, mut transfer: domain::Transfer) -> Result<Reply<TransferState>> {
-        transfer.period.take_if(|period| *period == Period::ZERO && self.zero_period == ZeroPeriod::Omit);
+        let accept = transfer.extensions.get::<fee::Accept>().cloned();
+        let mut periods =
+            transfer.period.into_iter().chain(accept.as_ref().and_then(fee::Accept::quoted_period)).peekable();
+        if self.zero_period == ZeroPeriod::Omit && periods.peek().is_some() && periods.all(|it| it == Period::ZERO) {
+            transfer.period = None;
+            // The quote would put the period back.
+            accept.into_iter().for_each(|accept| transfer.extensions.insert(fee::Accept::new(accept.price)));
+        }
         standard::transfer_domain(self, transfer).await
     }
 

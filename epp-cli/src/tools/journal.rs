@@ -217,7 +217,7 @@ async fn messages(
     mut left: u64,
     printer: Printer,
 ) -> Result<()> {
-    let mut table = Table::new(&["cursor", "received", "registry", "id", "acknowledged", "message"], printer.out);
+    let mut table = Table::new(&["cursor", "received_at", "registry", "id", "acknowledged", "message"], printer.out);
     let first = after;
     let search = registry.into_iter().fold(MessageSearch::new(), |search, name| search.registries([name]));
     loop {
@@ -229,9 +229,14 @@ async fn messages(
             continue;
         }
         let rows = page.iter().map(|it| {
-            let (received, text) = (it.received.format(TIME).to_string(), &it.reply["queue"]["message"]);
-            let cells =
-                [json!(it.cursor), json!(received), json!(it.registry), json!(it.id), json!(it.acknowledged.is_some())];
+            let (received, text) = (it.received_at.format(TIME).to_string(), &it.reply["queue"]["message"]);
+            let cells = [
+                json!(it.cursor),
+                json!(received),
+                json!(it.registry),
+                json!(it.id),
+                json!(it.acknowledged_at.is_some()),
+            ];
             cells.iter().chain([text]).map(table::cell).collect()
         });
         output::write(table.render(&rows.collect::<Vec<_>>(), |_, _| None).as_bytes())?;

@@ -2,7 +2,7 @@ use serde::{Serialize, Serializer};
 use smallvec::SmallVec;
 
 use super::{Code, Decoder, Greeting, Part, Parts, Queue, Reason, Response, USUAL_MESSAGE, Warning};
-use crate::xml::{Document, Malformed, Node, Options, mask};
+use crate::xml::{Document, Malformed, Node, Options, mask, mask_prose};
 use crate::{Error, ErrorKind, Profile, Result, check, contact, domain, ext, host, ns, pending, transfer};
 
 const STANDARD: &[Decoder] = &[
@@ -260,7 +260,7 @@ fn strays<'a>(response: Node<'a>, name: &'a str) -> impl Iterator<Item = Node<'a
 }
 
 fn localized(node: Option<Node<'_>>) -> (Option<String>, Option<String>) {
-    let unquoted = |text: String| if text.contains('<') { mask(text.as_bytes()) } else { text };
+    let unquoted = |text: String| if text.contains('<') { mask_prose(&text) } else { text };
     (node.map(Node::prose).map(unquoted).filter(|text| !text.is_empty()), node.and_then(|node| node.attr_as("lang")))
 }
 

@@ -80,6 +80,14 @@ fn a_secret_that_a_reply_quotes_as_markup_is_masked() {
 }
 
 #[test]
+fn a_message_that_only_names_a_secret_element_is_kept_whole() {
+    let text = "<?xml encoding='latin1'?> The <authInfo> of Müller's name was reset, and its <d:pw> too";
+    let response = with_message(&text.replace('<', "&lt;"));
+    assert_eq!(response.queue().unwrap().message.as_deref(), Some(text));
+    assert!(response.masked_xml().contains(&text.replace('<', "&lt;")));
+}
+
+#[test]
 fn a_later_result_does_not_stand_in_for_an_unreadable_first() {
     let frame = format!("{}</e:result><e:result code='1000'>{QUEUE}{BODY}", HEAD.replace("1301", "23O2"));
     assert!(read(frame).unwrap_err().to_string().contains("no greeting or result code"));

@@ -97,6 +97,10 @@ impl Credentials {
         lock(&self.state).perhaps = Some(new);
     }
 
+    pub(super) fn is_in_doubt(&self) -> bool {
+        lock(&self.state).perhaps.is_some()
+    }
+
     pub(super) fn request_change(&self, new: Secret) -> Result<PendingChange> {
         if new.expose().chars().count() < 6 {
             return Err(Error::invalid("a new password needs at least 6 characters"));

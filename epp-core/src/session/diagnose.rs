@@ -39,7 +39,7 @@ pub(super) async fn run(opener: &Opener) -> Vec<Step> {
         trace.warn(Stage::Tls, "plaintext", "TLS is off, so the password travels in the clear");
     }
     let mut error = match opener.open(0, &mut trace).await {
-        Err(error) => Some(error),
+        Err(error) => Some(error.of(account)),
         Ok(mut opened) => {
             let login = &opened.login;
             trace.note(Stage::Login, format!("{} {}", login.response().code(), login.response().message()));

@@ -167,7 +167,8 @@ impl Opener {
         let is_refusal = is_refusal(code);
         let advice = match code {
             _ if is_refusal && new.is_some() => {
-                ". The password is unchanged: check `user`, the present password and the registry's rules for a new one"
+                ". This login changed nothing: check `user`, the present password and the registry's rules for a new \
+                 one. If an earlier change went unanswered, its new password may hold"
                     .into()
             }
             _ if is_refusal => format!(

@@ -120,6 +120,11 @@ impl Session {
     /// configuration is the caller's to update.
     pub async fn change_password(&self, new: impl Into<Secret>) -> Result<Arc<Login>> {
         let (credentials, new) = (&self.opener().credentials, new.into());
+        if credentials.is_in_doubt() {
+            // A plain login finds out which password holds, where a refused change would not.
+            self.0.pool.retire_all();
+            self.login().await?;
+        }
         let outcome = loop {
             let mut change = credentials.request_change(new.clone())?;
             self.0.pool.retire_all();

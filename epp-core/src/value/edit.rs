@@ -7,7 +7,8 @@ use crate::xml::Writer;
 
 /// What an update does with one field.
 ///
-/// In serde's form, a field that is `null` or left out (with `#[serde(default)]`) is kept, and an empty string clears it.
+/// In serde's form, a field that is `null`, `[]` or left out (with `#[serde(default)]`) is kept, and an empty
+/// string clears it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Edit<T> {
     /// Leaves it as it is.
@@ -70,7 +71,8 @@ impl<T: Serialize> Serialize for Edit<T> {
 impl<'de, T: DeserializeOwned> Deserialize<'de> for Edit<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         match serde_json::Value::deserialize(deserializer)? {
-            serde_json::Value::Null => Ok(Self::Keep),
+            // Clients often write a list that they have not set as an empty one.
+            value if value.is_null() || value == serde_json::json!([]) => Ok(Self::Keep),
             value if value == "" || value == serde_json::json!([""]) => Ok(Self::Clear),
             value => T::deserialize(value).map(Self::Set).map_err(D::Error::custom),
         }

@@ -90,3 +90,15 @@ fn secrets_are_strong_and_stay_out_of_debug_output_and_errors() {
     assert!(!format!("{:?}", AuthCode::new(secret.clone())).contains(secret.expose()));
     assert!(!serde_json::from_str::<Secret>("12345678").unwrap_err().to_string().contains("12345678"));
 }
+
+#[test]
+fn an_edit_is_cleared_only_by_empty_text_and_survives_being_stored() {
+    use serde_json::{from_value, json, to_value};
+    let set = Edit::Set(vec!["a".to_owned()]);
+    for (given, edit) in
+        [(json!(null), Edit::Keep), (json!([]), Edit::Keep), (json!([""]), Edit::Clear), (json!(["a"]), set)]
+    {
+        assert_eq!(from_value::<Edit<Vec<String>>>(given).unwrap(), edit);
+        assert_eq!(from_value::<Edit<Vec<String>>>(to_value(&edit).unwrap()).unwrap(), edit);
+    }
+}

@@ -26,7 +26,16 @@ const SHORTEST_SCRUBBED: usize = 6;
 pub fn mask(frame: &[u8]) -> String {
     let text = readable(frame);
     let text = cover(&text, ranges(&text));
-    if text.contains("&lt;") { cover(&text, quoted_ranges(&text)) } else { text }
+    if !text.contains("&lt;") {
+        return text;
+    }
+    text.split_inclusive('<').map(|run| cover(run, quoted_ranges(run, "&lt;"))).collect()
+}
+
+/// Text that is not a frame, with the secrets masked in any markup that it quotes.
+#[doc(hidden)] // For the crates of this workspace, and not stable.
+pub fn mask_prose(text: &str) -> String {
+    cover(text, quoted_ranges(text, "<"))
 }
 
 fn cover(text: &str, secrets: Vec<Range<usize>>) -> String {
@@ -56,8 +65,9 @@ pub fn mask_reply(reply: &[u8], command: &[u8]) -> String {
 pub(crate) fn secrets(frame: &[u8]) -> Vec<String> {
     let text = readable(frame);
     let mut forms = Vec::new();
-    for range in ranges(&text) {
-        let written = text[range].trim();
+    for written in ranges(&text).into_iter().map(|range| text[range].trim()) {
+        let code = written.split('<').skip(1).find(|tag| local(tag_name(tag)) == "code");
+        let written = code.and_then(|tag| tag.split_once('>')).map_or(written, |(_, code)| code.trim());
         let plain = unescape(written).map_or_else(|_| written.to_owned(), Into::into);
         let mut quoted = String::new();
         escape(&mut quoted, &plain, true);
@@ -110,25 +120,24 @@ fn ranges(text: &str) -> Vec<Range<usize>> {
     found
 }
 
-/// Where the secrets are in markup that is quoted as text: `&lt;pw&gt;…&lt;/pw&gt;`.
-fn quoted_ranges(text: &str) -> Vec<Range<usize>> {
+/// Where the secrets are in markup that is quoted with `less` for its `<`. Only one with an end tag counts, since prose
+/// may name an element, and the rest of a poll message must not be lost for that.
+fn quoted_ranges(text: &str, less: &str) -> Vec<Range<usize>> {
     let mut found = Vec::new();
-    let mut at = 0;
-    for run in text.split('<') {
-        let mut inner = 0;
-        while let Some(open) = run[inner..].find("&lt;") {
-            let name = tag_name(&run[inner + open + "&lt;".len()..]);
-            inner += open + "&lt;".len() + name.len();
-            let Some(close) = ["&gt;", ">", " "].into_iter().find(|close| run[inner..].starts_with(close)) else {
-                continue;
-            };
-            if is_secret(local(name)) {
-                let start = inner + close.len();
-                inner = run[start..].find(&format!("&lt;/{name}")).map_or(run.len(), |length| start + length);
-                found.push(at + start..at + inner);
+    let mut start = None;
+    for (at, _) in text.match_indices(less) {
+        let tag = &text[at + less.len()..];
+        match tag.strip_prefix('/') {
+            Some(tag) if is_secret(local(tag_name(tag))) => found.extend(start.take().map(|start| start..at)),
+            None if is_secret(local(tag_name(tag))) => {
+                let name = tag_name(tag);
+                let close = ["&gt;", ">", " "].into_iter().find(|close| tag[name.len()..].starts_with(close));
+                // An `authInfo` that goes straight on to another secret leaves it to that one.
+                start = start.filter(|&start| !text[start..at].trim_end().is_empty());
+                start = start.or(close.map(|close| at + less.len() + name.len() + close.len()));
             }
+            _ => {}
         }
-        at += run.len() + 1;
     }
     found
 }

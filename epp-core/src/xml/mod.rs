@@ -20,6 +20,8 @@ mod tests;
 
 pub use document::{Document, XmlError};
 pub(crate) use document::{LocalTime, Options};
+#[doc(hidden)]
+pub use mask::mask_prose;
 pub use mask::{mask, mask_reply};
 pub(crate) use mask::{scrub, secrets};
 pub use node::{Malformed, Node};

@@ -81,6 +81,11 @@ fn masking_keeps_the_rest_of_a_frame() {
     ] {
         assert_eq!(mask(frame.as_bytes()), masked);
     }
+    let command = b"<l:codeMark><l:code validatorID='v'>CODE-123</l:code><m:mark>Example</m:mark></l:codeMark>";
+    assert_eq!(
+        mask_reply(b"<msg>CODE-123 is not for Example</msg>", command),
+        "<msg>******** is not for Example</msg>"
+    );
     let utf16: Vec<u8> = "<pw>secret</pw>".encode_utf16().flat_map(u16::to_le_bytes).collect();
     assert_eq!(mask(&utf16), "<pw>********</pw>");
 }

@@ -104,8 +104,8 @@ fn fixed_paths() -> impl Iterator<Item = (&'static str, Value)> {
     let changes = [
         query("name", "string", "A domain, host or contact"),
         query("reference", "string", "The clTRID that an EPP client gave"),
-        query("since", "string", "An RFC 3339 time"),
-        query("until", "string", "An RFC 3339 time"),
+        query("since", "string", "A date, or an RFC 3339 time"),
+        query("until", "string", "A date, or an RFC 3339 time"),
         query("before", "integer", "Only lower ids, for paging backwards"),
         query("unresolved", "boolean", "Only those in flight or unknown"),
         registry.clone(),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::extract::rejection::QueryRejection;
 use axum::extract::{Query, State};
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, NaiveDate, NaiveTime, Utc};
 use epp_core::{Error, Result};
 use epp_journal::{MessageSearch, Search};
 use serde::Deserialize;
@@ -21,8 +21,8 @@ pub(super) struct Changes {
     name: Option<String>,
     registry: Option<String>,
     reference: Option<String>,
-    since: Option<DateTime<Utc>>,
-    until: Option<DateTime<Utc>>,
+    since: Option<String>,
+    until: Option<String>,
     before: Option<u64>,
     #[serde(default)]
     unresolved: bool,
@@ -39,8 +39,8 @@ pub(super) async fn changes(
     search = query.name.into_iter().fold(search, Search::name);
     search = query.registry.into_iter().fold(search, Search::registry);
     search = query.reference.into_iter().fold(search, Search::reference);
-    search = query.since.into_iter().fold(search, Search::since);
-    search = query.until.into_iter().fold(search, Search::until);
+    search = query.since.map(|it| time("since", &it)).transpose()?.into_iter().fold(search, Search::since);
+    search = query.until.map(|it| time("until", &it)).transpose()?.into_iter().fold(search, Search::until);
     search = query.before.into_iter().fold(search, Search::before_id);
     Ok(Outcome::results(shared.journal.search(&if query.unresolved { search.unresolved() } else { search }).await?))
 }
@@ -66,6 +66,12 @@ pub(super) async fn messages(
     let messages = shared.journal.messages(&search).await?;
     let cursor = messages.last().map_or(query.after, |message| message.cursor);
     Ok(Outcome::results(messages).with("cursor", cursor))
+}
+
+fn time(key: &str, text: &str) -> Result<DateTime<Utc>> {
+    let date = || Some(text.parse::<NaiveDate>().ok()?.and_time(NaiveTime::MIN).and_utc());
+    let wrong = || Error::invalid(format!("write `{key}` like 2027-02-09 or 2027-02-09T09:30:00Z"));
+    text.parse().ok().or_else(date).ok_or_else(wrong)
 }
 
 fn limit(given: Option<u64>) -> Result<u64> {

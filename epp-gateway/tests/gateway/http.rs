@@ -18,7 +18,7 @@ async fn operations_are_routed_by_zone_and_recorded_under_their_client() {
     let answers: Vec<_> = lines.iter().map(|line| json!([line["name"], line["registry"], line["available"]])).collect();
     assert_eq!(json!(answers), json!([["a.test", "test", false], ["a.co.uk", "uk", true], ["b.test", "test", true]]));
 
-    let own = gateway.get("billing", "/v1/journal/changes?name=a.test").await;
+    let own = gateway.get("billing", "/v1/journal/changes?name=a.test&since=2020-01-01").await;
     assert_eq!(own.json["results"].as_array().unwrap().len(), 1);
     assert_eq!(own.first()["command"], "renew domain a.test");
 }

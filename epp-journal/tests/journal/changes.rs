@@ -98,7 +98,7 @@ async fn a_quota_is_shared_exactly_and_survives_a_restart(bench: Bench) {
     join_all(journals.iter().map(|journal| journal.close())).await;
 
     let journal = bench.start().await.journal;
-    assert_eq!(journal.usage(&allowance, now).await.unwrap().resets, Some(now + allowance.window));
+    assert_eq!(journal.usage(&allowance, now).await.unwrap().resets_at, Some(now + allowance.window));
     journal.give_back(&allowance, &granted[0].0.to_string()).await.unwrap();
     assert_eq!(journal.usage(&allowance, now).await.unwrap().used, 4);
     assert_eq!(journal.take(&allowance, "later", now + allowance.window).await.unwrap().used, 0);

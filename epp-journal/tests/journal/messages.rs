@@ -24,7 +24,7 @@ async fn messages_are_stored_once_and_read_by_cursor(bench: Bench) {
     registry.poll().await.unwrap();
 
     let all = journal.messages(&MessageSearch::new()).await.unwrap();
-    let seen: Vec<_> = all.iter().map(|message| (&message.id, message.acknowledged.is_some())).collect();
+    let seen: Vec<_> = all.iter().map(|message| (&message.id, message.acknowledged_at.is_some())).collect();
     assert_eq!(seen, [(&first, true), (&second, false)]);
     assert_eq!(all[0].reply["queue"]["message"], "first");
     assert_eq!(

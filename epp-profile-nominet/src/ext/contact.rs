@@ -150,7 +150,7 @@ impl Extension for Disclosure {
     const EXTENDS: &'static [(Verb, &'static str)] = CREATE_AND_UPDATE;
     const FIELDS: &'static [Arg] = &[
         Arg::keyword("org", Kind::Boolean, "publish the registrant's name").word("disclose-org"),
-        Arg::keyword("address", Kind::Boolean, "publish the address").word("disclose-addr"),
+        Arg::keyword("address", Kind::Boolean, "publish the address").word("disclose-address"),
     ];
 
     fn write(&self, _: &mut Writer<'_>, _: &Context<'_>) -> Result<()> {

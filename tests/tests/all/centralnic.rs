@@ -44,6 +44,11 @@ async fn its_extensions_round_trip_and_ids_can_be_long() {
     it.registry.update_domain(change).await.unwrap();
     let changed = ArtRecord::default().title("Sunrise & Sea").maker("Pat");
     assert_eq!(it.registry.info_domain(domain::Info::new(name)).await.unwrap().extension(), Some(&changed));
+    let blank = it.domain("b.art").await;
+    let odd =
+        "<resData><infData xmlns='urn:ietf:params:xml:ns:domain-1.0'><name>b.art</name><odd/></infData></resData>";
+    it.sandbox.inject("info", epp_sandbox::Fault::Reply(crate::fixture::response(1000, odd)));
+    it.registry.update_domain(domain::Update::new(blank).with(record)).await.unwrap();
     let id = |length| "x".repeat(length).parse::<ContactId>().unwrap();
     it.registry.create_contact(person().id(id(64))).await.unwrap();
     fails(it.registry.create_contact(person().id(id(65))).await, Invalid, "at most 64");

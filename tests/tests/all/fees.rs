@@ -150,3 +150,12 @@ fn a_price_is_never_understated_or_assumed_standard() {
         spoilt.extension::<fee::Prices>().unwrap().quotes.is_empty() && spoilt.unrecognized()[0].xml.contains("10,10")
     );
 }
+
+#[tokio::test]
+async fn a_transfer_with_no_renewal_does_not_take_a_years_quote_even_where_zero_is_left_out() {
+    let it =
+        Fixture::with(Sandbox::builder(Dialect::NominetStandard), |config| config.option("zero_period", "omit")).await;
+    let offer = it.registry.check_price(name("a.co.uk"), Query::new(Action::Transfer).period(Period::ONE_YEAR)).await;
+    let transfer = domain::Transfer::request(name("a.co.uk"), "a-code").with(offer.unwrap().accept().unwrap());
+    fails(it.registry.transfer_domain(transfer.period(Period::ZERO)).await, Invalid, "is for 1y, not 0y");
+}

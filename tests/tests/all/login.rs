@@ -57,6 +57,15 @@ async fn an_unanswered_password_change_is_not_repeated_and_the_session_finds_whi
 }
 
 #[tokio::test]
+async fn a_second_password_change_first_finds_out_what_became_of_an_unanswered_one() {
+    let it = Fixture::new(Dialect::Generic).await;
+    it.sandbox.inject("login", Fault::CutAfter);
+    fails(it.registry.session().change_password("New-password-1").await, OutcomeUnknown, "Keep both passwords");
+    it.registry.session().change_password("New-password-2").await.unwrap();
+    it.sandbox.config().password("New-password-2").build().unwrap().session().ping().await.unwrap();
+}
+
+#[tokio::test]
 async fn a_farewell_does_not_pass_for_the_answer_to_a_password_change() {
     for code in [1500, 2500] {
         let it = Fixture::new(Dialect::Generic).await;
@@ -74,7 +83,7 @@ async fn a_farewell_does_not_pass_for_the_answer_to_a_password_change() {
 #[tokio::test]
 async fn a_refused_password_is_sent_once_with_a_change_or_under_another_transaction_id() {
     let it = Fixture::generic(|config| config.password("wrong-password")).await;
-    fails(it.registry.session().change_password("New-password-1").await, Login, "The password is unchanged");
+    fails(it.registry.session().change_password("New-password-1").await, Login, "This login changed nothing");
     it.registry.session().close().await;
     assert_eq!(it.received("login").len(), 1);
 

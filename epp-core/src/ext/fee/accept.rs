@@ -24,9 +24,14 @@ impl Accept {
         Self { price, quote: None }
     }
 
+    /// The period that the quote was for.
+    pub fn quoted_period(&self) -> Option<Period> {
+        self.quote.as_ref()?.period
+    }
+
     /// The period of a command with these extensions: the one that an accepted quote is for, or else `given`.
     pub(crate) fn period(extensions: &Extensions, given: Option<Period>) -> Result<Option<Period>> {
-        match (extensions.get::<Self>().and_then(|it| it.quote.as_ref()?.period), given) {
+        match (extensions.get::<Self>().and_then(Self::quoted_period), given) {
             (Some(quoted), Some(given)) if quoted != given => {
                 Err(Error::invalid(format!("the accepted price is for {quoted}, not {given}: ask for that one")))
             }

@@ -1,4 +1,5 @@
 use crate::domain::{Info, Transfer, TransferOut, TransferredOut, Update};
+use crate::ext::fee;
 use crate::{
     DomainName, Error, ErrorKind, Feature, Leftover, Period, Registry, Reply, Result, Status, StatusEntry, TransferOp,
     TransferState, Warning,
@@ -8,7 +9,7 @@ use crate::{
 pub async fn transfer_domain(registry: &(impl Registry + ?Sized), transfer: Transfer) -> Result<Reply<TransferState>> {
     let capabilities = registry.capabilities();
     capabilities.require(Feature::PullTransfer)?;
-    match transfer.period {
+    match fee::Accept::period(&transfer.extensions, transfer.period)? {
         Some(period) if period == Period::ZERO => capabilities.require(Feature::TransferWithoutRenewal)?,
         Some(period) => drop(capabilities.check_period(period)?),
         None => {}
