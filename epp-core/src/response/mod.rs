@@ -18,7 +18,7 @@ pub use reply::Reply;
 use serde::Serialize;
 use smallvec::SmallVec;
 
-use crate::xml::{self, Document, Node, Unrecognized, Writer};
+use crate::xml::{self, Document, Node, Span, Unrecognized, Writer};
 use crate::{Error, Result, Timestamp, ns};
 
 /// The text that RFC 5730 gives for 1000, which nearly every reply carries.
@@ -37,8 +37,8 @@ struct Parts {
     lang: Option<String>,
     reasons: Vec<Reason>,
     queue: Option<Queue>,
-    client_id: Option<String>,
-    server_id: Option<String>,
+    /// The `clTRID` and the `svTRID`.
+    ids: [Option<Span>; 2],
     /// The name in JSON of what a typed command took out.
     data_type: Option<&'static str>,
     data: SmallVec<[Part; 1]>,
@@ -139,12 +139,12 @@ impl Response {
 
     /// Our id for the command (`clTRID`).
     pub fn client_transaction_id(&self) -> Option<&str> {
-        self.0.client_id.as_deref()
+        self.0.ids[0].map(|id| self.0.document.str(id))
     }
 
     /// The registry's id for the command (`svTRID`), which its support will ask for.
     pub fn server_transaction_id(&self) -> Option<&str> {
-        self.0.server_id.as_deref()
+        self.0.ids[1].map(|id| self.0.document.str(id))
     }
 
     /// The data of this type, in a poll message or the answer to a raw frame. A typed command moves its data to
@@ -261,9 +261,11 @@ impl Response {
     }
 
     pub(crate) fn describe_ids(&self) -> String {
-        let labelled = |label, id: &Option<String>| id.as_ref().map(|id| format!("{label} {id}"));
-        let ids: Vec<_> =
-            labelled("clTRID", &self.0.client_id).into_iter().chain(labelled("svTRID", &self.0.server_id)).collect();
+        let labelled = |label, id: Option<&str>| id.map(|id| format!("{label} {id}"));
+        let ids: Vec<_> = labelled("clTRID", self.client_transaction_id())
+            .into_iter()
+            .chain(labelled("svTRID", self.server_transaction_id()))
+            .collect();
         if ids.is_empty() { String::new() } else { format!(" [{}]", ids.join(", ")) }
     }
 }

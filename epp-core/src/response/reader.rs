@@ -2,7 +2,7 @@ use serde::{Serialize, Serializer};
 use smallvec::SmallVec;
 
 use super::{Code, Decoder, Greeting, Part, Parts, Queue, Reason, Response, USUAL_MESSAGE, Warning};
-use crate::xml::{Document, Malformed, Node, Options, mask, mask_prose};
+use crate::xml::{Document, Malformed, Node, Options, Span, mask, mask_prose};
 use crate::{Error, ErrorKind, Profile, Result, check, contact, domain, ext, host, ns, pending, transfer};
 
 const STANDARD: &[Decoder] = &[
@@ -150,8 +150,8 @@ impl Reader {
         // The last, since a poll message may quote another command's.
         if let Some(ids) = node.child("trID").or_else(|| strays(node, "trID").last()) {
             // An id that was cut short must not pass for another command's.
-            reading.ids =
-                ["clTRID", "svTRID"].map(|name| ids.child(name).filter(|it| !it.is_damaged()).and_then(Node::value));
+            reading.ids = ["clTRID", "svTRID"]
+                .map(|name| ids.child(name).filter(|it| !it.is_damaged()).and_then(Node::text_span));
         }
         for container in node.children("resData").chain(node.children("extension")) {
             container.elements().for_each(|part| self.part(part, &mut reading));
@@ -219,14 +219,14 @@ struct Reading {
     lang: Option<String>,
     reasons: Vec<Reason>,
     queue: Option<Queue>,
-    ids: [Option<String>; 2],
+    ids: [Option<Span>; 2],
     data: SmallVec<[Part; 1]>,
     extensions: SmallVec<[Part; 1]>,
 }
 
 impl Reading {
     fn finish(self, document: Document) -> Response {
-        let Self { code, message, lang, reasons, queue, ids: [client_id, server_id], data, extensions } = self;
+        let Self { code, message, lang, reasons, queue, ids, data, extensions } = self;
         let mut warnings = Vec::new();
         if document.root().is_damaged() {
             warnings.push(Warning::new("damaged", "the reply's markup is broken, so parts of it may be missing"));
@@ -244,8 +244,7 @@ impl Reading {
             lang,
             reasons,
             queue,
-            client_id,
-            server_id,
+            ids,
             data,
             extensions,
             document,

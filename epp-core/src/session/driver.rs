@@ -23,6 +23,10 @@ use crate::{Code, Error, ErrorKind, Request, Response, ServerFrame, Stage, Verb}
 
 const LOGOUT_TIMEOUT: Duration = Duration::from_secs(3);
 
+/// How many replies are decoded before their callers get a turn. Few at a time reuse one another's memory: glibc's
+/// fast path keeps seven blocks of each size.
+const BURST: usize = 7;
+
 /// A command for the task to send.
 pub(super) struct Job {
     pub(super) request: Arc<Request>,
@@ -133,8 +137,11 @@ impl Driver {
     fn step(&mut self, cx: &mut Context<'_>, socket: &Bell, alarm: &Bell) -> ControlFlow<Error> {
         loop {
             // Reading comes first, so that nothing is written to a peer that is known to have gone.
-            if socket.take_rung() {
-                self.read(&mut socket.context())?;
+            let received = if socket.take_rung() { self.read(&mut socket.context())? } else { 0 };
+            if received == BURST || (received > 0 && !self.jobs.is_empty()) {
+                // The callers go next, so that their next commands leave in the same write as those that wait.
+                socket.ring();
+                return Continue(());
             }
             self.watch_permits(cx);
             self.take_jobs(cx)?;
@@ -151,17 +158,20 @@ impl Driver {
         }
     }
 
-    fn read(&mut self, cx: &mut Context<'_>) -> ControlFlow<Error> {
-        let mut has_received = false;
-        while let Poll::Ready(frame) = self.connection.frames.poll_next_unpin(cx) {
+    /// Takes the frames that have come, up to a [`BURST`], and counts them.
+    fn read(&mut self, cx: &mut Context<'_>) -> ControlFlow<Error, usize> {
+        let mut received = 0;
+        while received < BURST
+            && let Poll::Ready(frame) = self.connection.frames.poll_next_unpin(cx)
+        {
             let frame = self.check(frame.unwrap_or_else(|| Err(io::ErrorKind::UnexpectedEof.into())))?;
             self.receive(frame)?;
-            has_received = true;
+            received += 1;
         }
-        if has_received {
+        if received > 0 {
             self.since = Instant::now();
         }
-        Continue(())
+        Continue(received)
     }
 
     fn check<T>(&self, result: io::Result<T>) -> ControlFlow<Error, T> {

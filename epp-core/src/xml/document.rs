@@ -74,7 +74,7 @@ impl Document {
     }
 
     #[inline]
-    pub(super) fn str(&self, span: Span) -> &str {
+    pub(crate) fn str(&self, span: Span) -> &str {
         self.tree.str(&self.source, span)
     }
 
@@ -134,7 +134,7 @@ impl Default for Options {
 
 /// A string of the document. Offsets past the end of the source point into [`Tree::decoded`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Span {
+pub(crate) struct Span {
     start: u32,
     len: u32,
 }

@@ -19,7 +19,7 @@ mod writer;
 mod tests;
 
 pub use document::{Document, XmlError};
-pub(crate) use document::{LocalTime, Options};
+pub(crate) use document::{LocalTime, Options, Span};
 #[doc(hidden)]
 pub use mask::mask_prose;
 pub use mask::{mask, mask_reply};

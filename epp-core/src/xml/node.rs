@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::document::{AttributeData, ElementData, Marks};
+use super::document::{AttributeData, ElementData, Marks, Span};
 use super::mask::{MASK, is_secret};
 use super::{Document, Value};
 
@@ -101,6 +101,13 @@ impl<'a> Node<'a> {
     pub fn text(self) -> &'a str {
         self.data().marks.set(Marks::SEEN | Marks::TEXT_READ);
         self.document.str(self.data().text).trim_ascii()
+    }
+
+    /// Where [`text`](Self::text) stands in the document, unless it is empty.
+    pub(crate) fn text_span(self) -> Option<Span> {
+        let (text, whole) = (self.text(), self.data().text);
+        let padding = whole.len() - self.document.str(whole).trim_ascii_start().len();
+        (!text.is_empty()).then(|| Span::new(whole.range().start + padding, text.len()))
     }
 
     /// All the text inside, that of child elements included, with each run of white space as one space. A password

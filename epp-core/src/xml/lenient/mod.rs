@@ -210,7 +210,7 @@ impl<'s> Parser<'s> {
         Some(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn attribute(&mut self, name: Name, value: Span) -> Option<()> {
         let is_xmlns = |span: Span| self.source.as_bytes().get(span.range()) == Some(b"xmlns");
         match name.prefix.len() {
