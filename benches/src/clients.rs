@@ -62,8 +62,8 @@ pub(crate) fn floor(server: &Server, checks: usize, depth: usize) -> Result<Meas
     on_one_thread(async move {
         let socket = TcpStream::connect(("127.0.0.1", port)).await?;
         socket.set_nodelay(true)?;
-        // As ours does when it pipelines, since rustls asks for 4 KiB at a time. No capacity means no buffering.
-        let socket = BufReader::with_capacity(if depth > 1 { 1 << 15 } else { 0 }, socket);
+        // As ours does when it pipelines, since rustls asks for 4 KiB at a time. Larger reads bypass a 1-byte buffer.
+        let socket = BufReader::with_capacity(if depth > 1 { 1 << 15 } else { 1 }, socket);
         let mut stream = BufReader::with_capacity(1 << 16, tls.connect("localhost".try_into()?, socket).await?);
         let mut reply = vec![0; 1 << 12];
         let length = stream.read_u32().await? as usize - 4;
