@@ -8,7 +8,7 @@ const SECRET_KEYS: [&str; 5] = ["auth_code", "token", "allocation_token", "passw
 /// Takes the auth codes, tokens and passwords out of the JSON form of a reply, or of anything that holds replies.
 ///
 /// Each becomes `null`, which no program can take for a real code, and its reply gets a warning of the kind `masked`.
-/// XML in the reply is [masked](mask).
+/// Secrets in any XML that it quotes are masked.
 pub fn mask_secrets(value: &mut Value) {
     remove(value);
 }
