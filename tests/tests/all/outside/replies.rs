@@ -110,7 +110,7 @@ fn the_rfcs_example_replies_decode() {
             ("rfc8748-01", "/extensions/fee/quotes/3/price", json!("USD 15.00")),
             ("rfc8748-01", "/extensions/fee/quotes/0/standard", json!(false)),
             ("rfc8748-01", "/extensions/fee/quotes/4/standard", json!(true)),
-            ("rfc8748-01", "/extensions/fee/quotes/8/available", json!(false)),
+            ("rfc8748-01", "/extensions/fee/quotes/8/priced", json!(false)),
             ("rfc8748-01", "/extensions/fee/quotes/8/standard", json!(null)),
             ("rfc8748-04", "/extensions/charge/credits/0/amount", json!("-5.00")),
             ("rfc8807-02", "/extensions/login_security/events/1/type", json!("newPW")),
