@@ -1,16 +1,14 @@
 //! What can go wrong, told apart by what a caller does about it.
 
+use std::any::Any;
 use std::fmt::{self, Display};
 use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
-use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use crate::reconcile::Unresolved;
-use crate::session::Account;
+use crate::attached::Attached;
 use crate::text::printable;
 use crate::xml::{XmlError, mask};
-use crate::{Code, Leftover, Response};
 
 /// The result of anything in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -29,12 +27,13 @@ pub struct Error {
 
 #[derive(Clone, Default)]
 struct Details {
-    response: Option<Arc<Response>>,
+    /// What the protocol layer adds.
+    attached: Attached,
     frame: Option<String>,
     registry: Option<Arc<str>>,
-    leftovers: Vec<Leftover>,
+
     stage: Option<Stage>,
-    unresolved: Option<Unresolved>,
+
     retry_at: Option<DateTime<Utc>>,
     /// Another connection attempt may succeed.
     transient: bool,
@@ -134,36 +133,8 @@ impl Error {
         Self::new(ErrorKind::Quota, message).with(|details| details.retry_at = retry_at)
     }
 
-    /// An [`ErrorKind::Protocol`] about a successful reply that lacks what was asked for.
-    #[cold]
-    pub fn protocol(message: impl Display, response: impl Into<Arc<Response>>) -> Self {
-        let response = response.into();
-        let odd = response.unrecognized().first().map(|it| format!(": {} at {}", it.reason, it.path));
-        let message = format!("{message}{}{}", odd.unwrap_or_default(), response.describe_ids());
-        Self::new(ErrorKind::Protocol, message).with(|details| {
-            details.frame = Some(response.masked_xml());
-            details.response = Some(response);
-        })
-    }
-
-    #[cold]
-    pub(crate) fn refused(response: Response) -> Self {
-        Self::new(ErrorKind::Refused, format!("the registry refused: {}", response.describe())).with_response(response)
-    }
-
     pub(crate) fn connect(stage: Stage, message: impl Display) -> Self {
         Self::new(ErrorKind::Connect, message).at(stage).transient(true)
-    }
-
-    /// An [`ErrorKind::OutcomeUnknown`]. `cause` completes "… was sent, but".
-    pub fn outcome_unknown(unresolved: Unresolved, cause: impl Display) -> Self {
-        let message = format!(
-            "outcome unknown: {} was sent (clTRID {}), but {cause}. It may have been carried out, so do not send it \
-             again before reconciling it",
-            unresolved.describe(),
-            unresolved.client_transaction_id(),
-        );
-        Self::new(ErrorKind::OutcomeUnknown, message).with(|details| details.unresolved = Some(unresolved))
     }
 
     /// The same error, with `context` and a colon before its message.
@@ -171,12 +142,6 @@ impl Error {
     pub fn context(mut self, context: impl Display) -> Self {
         self.message = printable(&format!("{context}: {}", self.message));
         self
-    }
-
-    /// The same error, with something that the failed method left behind. Its message says so too.
-    #[must_use]
-    pub fn leaving(self, leftover: Leftover) -> Self {
-        self.context(&leftover).with(|details| details.leftovers.push(leftover))
     }
 
     /// What kind of failure this is.
@@ -189,16 +154,6 @@ impl Error {
         self.details.as_ref()?.registry.as_deref()
     }
 
-    /// The result code, when the registry gave one.
-    pub fn code(&self) -> Option<Code> {
-        self.response().map(Response::code)
-    }
-
-    /// The registry's reply, with its reasons, extensions and transaction ids.
-    pub fn response(&self) -> Option<&Response> {
-        self.details.as_ref()?.response.as_deref()
-    }
-
     /// The frame that could not be understood, with secrets masked.
     pub fn frame(&self) -> Option<&str> {
         self.details.as_ref()?.frame.as_deref()
@@ -207,16 +162,6 @@ impl Error {
     /// How far a connection got.
     pub fn stage(&self) -> Option<Stage> {
         self.details.as_ref()?.stage
-    }
-
-    /// The change whose outcome is unknown.
-    pub fn unresolved(&self) -> Option<&Unresolved> {
-        self.details.as_ref()?.unresolved.as_ref()
-    }
-
-    /// What the earlier commands of the failed method did, or may have done.
-    pub fn leftovers(&self) -> &[Leftover] {
-        self.details.as_ref().map_or(&[], |details| &details.leftovers)
     }
 
     /// When an allowance has room again.
@@ -232,21 +177,29 @@ impl Error {
         self.with(|details| details.transient = transient)
     }
 
-    #[cold]
-    pub(crate) fn of(self, account: &Account) -> Self {
-        self.with(|details| _ = details.registry.get_or_insert_with(|| account.shared_name().clone()))
-    }
-
     pub(crate) fn at(self, stage: Stage) -> Self {
         self.with(|details| details.stage = Some(stage))
     }
 
     pub(crate) fn with_frame(self, frame: &[u8]) -> Self {
-        self.with(|details| details.frame = Some(mask(frame)))
+        self.with_masked_frame(mask(frame))
     }
 
-    pub(crate) fn with_response(self, response: Response) -> Self {
-        self.with(|details| details.response = Some(Arc::new(response)))
+    pub(crate) fn with_masked_frame(self, frame: String) -> Self {
+        self.with(|details| details.frame = Some(frame))
+    }
+
+    /// Names the registry, unless one is named already.
+    pub(crate) fn of_registry(self, name: &Arc<str>) -> Self {
+        self.with(|details| _ = details.registry.get_or_insert_with(|| name.clone()))
+    }
+
+    pub(crate) fn attach(self, value: impl Any + Send + Sync) -> Self {
+        self.with(|details| details.attached.push(value))
+    }
+
+    pub(crate) fn attached<T: Any>(&self) -> Option<&T> {
+        self.details.as_ref()?.attached.latest()
     }
 
     /// Masks `secrets` where the message or the frame quotes them outside their elements.
@@ -270,54 +223,5 @@ impl fmt::Debug for Error {
 impl From<XmlError> for Error {
     fn from(error: XmlError) -> Self {
         Self::invalid(error)
-    }
-}
-
-/// The failure line of `--json` and the HTTP API: `error` (`kind`, `message` and any details), then `code` and the
-/// rest of the reply when the registry gave one.
-impl Serialize for Error {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        #[derive(serde::Serialize)]
-        struct Body<'a> {
-            kind: ErrorKind,
-            message: &'a str,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            registry: Option<&'a str>,
-            #[serde(skip_serializing_if = "<[_]>::is_empty")]
-            leftovers: &'a [Leftover],
-            #[serde(skip_serializing_if = "Option::is_none")]
-            stage: Option<Stage>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            retry_at: Option<DateTime<Utc>>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            unresolved: Option<&'a Unresolved>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            frame: Option<&'a str>,
-        }
-        let (stage, retry_at, unresolved, frame) = (self.stage(), self.retry_at(), self.unresolved(), self.frame());
-        let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry(
-            "error",
-            &Body {
-                kind: self.kind,
-                message: &self.message,
-                registry: self.registry(),
-                leftovers: self.leftovers(),
-                stage,
-                retry_at,
-                unresolved,
-                frame,
-            },
-        )?;
-        if let Some(response) = self.response() {
-            map.serialize_entry("code", &response.code())?;
-            map.serialize_entry("reasons", &response.reasons())?;
-            map.serialize_entry("extensions", &response.extensions_json(None))?;
-            map.serialize_entry("client_transaction_id", &response.client_transaction_id())?;
-            map.serialize_entry("server_transaction_id", &response.server_transaction_id())?;
-        } else if let Some(unresolved) = unresolved {
-            map.serialize_entry("client_transaction_id", unresolved.client_transaction_id())?;
-        }
-        map.end()
     }
 }

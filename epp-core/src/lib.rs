@@ -21,65 +21,67 @@
 //! }
 //! ```
 
-mod check;
-mod command;
-pub mod config;
-pub mod contact;
-pub mod domain;
-mod error;
-pub mod ext;
-mod follow;
-#[doc(hidden)] // For the crates of this workspace, and not stable.
-pub mod frame;
-pub mod host;
-mod leftover;
-pub mod ns;
-pub mod operation;
-mod pending;
-pub mod poll;
-mod profile;
-pub mod quota;
-pub mod reconcile;
-mod registries;
-mod registry;
-mod response;
-pub mod session;
+// The layers, from the bottom up. Each uses only those before it, which `tests/layers.rs` holds.
 pub mod text;
-mod transfer;
-pub mod transport;
-mod value;
 pub mod xml;
 
+mod attached;
+mod error;
+mod value;
+
+mod settings;
+
+mod protocol;
+
+pub mod transport;
+
+pub mod session;
+
+mod registry;
+
+pub mod operation;
+
 pub use async_trait::async_trait;
-pub use check::{Availability, CheckData, CheckResult};
 pub use chrono;
-pub use command::{Command, Context, Extension, ExtensionType, Extensions, RawCommand, Request, Verb, encode};
-pub use config::{Config, Environment, RegistryConfig};
 pub use error::{Error, ErrorKind, Result, Stage};
-pub use follow::Followed;
-pub use leftover::Leftover;
-pub use pending::PendingAction;
-pub use profile::{Endpoint, Profile};
-pub use registries::Registries;
-pub use registry::{AuthCodes, Capabilities, Feature, Registry, standard};
-pub use response::{
+pub use protocol::check::{Availability, CheckData, CheckResult};
+pub use protocol::command::{
+    Command, Context, Extension, ExtensionType, Extensions, RawCommand, Request, Verb, encode,
+};
+pub use protocol::leftover::Leftover;
+pub use protocol::pending::PendingAction;
+pub use protocol::response::{
     Code, DataPolicy, Decode, Decoder, Greeting, PolicyStatement, Queue, Reader, Reason, Reply, Response, ServerFrame,
     Warning,
 };
+pub use protocol::transfer::{ObjectKind, TransferOp, TransferState, TransferStatus};
+pub use protocol::{contact, domain, ext, host, ns, reconcile};
+pub use registry::config::Config;
+pub use registry::follow::Followed;
+pub use registry::profile::{Endpoint, Profile};
+pub use registry::registries::Registries;
+pub use registry::{AuthCodes, Capabilities, Feature, Registry, config, poll, standard};
 pub use rust_decimal::Decimal;
 pub use serde_json;
 pub use session::Session;
-pub use transfer::{ObjectKind, TransferOp, TransferState, TransferStatus};
+pub use settings::{Environment, RegistryConfig};
+#[doc(hidden)] // For the crates of this workspace, and not stable.
+pub use transport::frame;
 pub use value::{
     AuthCode, ContactId, Currency, DomainName, Edit, Money, Period, Phone, Secret, Status, StatusEntry, Timestamp,
 };
+
+/// Counting uses of an allowance over a rolling window, so that a profile can stop before the registry blocks it.
+pub mod quota {
+    pub use crate::session::quota::{Allowance, MemoryStore, QuotaStore, Usage};
+}
 
 /// What the macros expand to. Not part of the API.
 #[doc(hidden)]
 pub mod __private {
     pub use {inventory, serde};
 
-    pub use crate::profile::Registered;
+    pub use crate::registry::profile::Registered;
 }
 
 /// Property tests run the same cases every time.

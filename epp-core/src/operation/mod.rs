@@ -3,21 +3,18 @@
 //! An operation takes its arguments as a JSON object and gives JSON lines. Its [`Arg`]s say how a command line's words
 //! become that object, so a profile that lists an operation gets its command, help, completion and route with it.
 
-mod arg;
 mod contact;
 mod domain;
 mod host;
 mod org;
 mod session;
 
-pub use arg::{Arg, Kind};
 pub use futures_util::future::BoxFuture;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-use serde_json::{Map, Value};
 
-use crate::text::unknown_choice;
-use crate::{DomainName, Error, Extensions, Profile, Registries, Registry, Result, Verb};
+use crate::Profile;
+use crate::protocol::command::parse_args;
+pub use crate::protocol::command::{Arg, Kind};
+pub use crate::registry::operation::{Call, Operation, Output};
 
 /// The operations that every profile has.
 pub fn standard() -> impl Iterator<Item = &'static Operation> {
@@ -26,228 +23,10 @@ pub fn standard() -> impl Iterator<Item = &'static Operation> {
         .flatten()
 }
 
-type Run = for<'a> fn(Call<'a>) -> BoxFuture<'a, Result<()>>;
-
-/// Something that can be asked of a registry by name.
-#[derive(Clone, Copy, Debug)]
-pub struct Operation {
-    name: &'static str,
-    help: &'static str,
-    example: &'static str,
-    args: &'static [Arg],
-    is_change: bool,
-    columns: &'static [&'static str],
-    target: Option<(Verb, &'static str)>,
-    run: Run,
-}
-
-impl Operation {
-    /// An operation that changes nothing. Its name is one word or several, as they are typed.
-    pub const fn query(name: &'static str, help: &'static str, run: Run) -> Self {
-        Self { name, help, example: "", args: &[], is_change: false, columns: &[], target: None, run }
+impl Profile {
+    /// All its operations: its own, and the standard ones that they do not replace.
+    pub fn operations(&self) -> impl Iterator<Item = &'static Operation> + use<> {
+        let own = self.own_operations();
+        standard().filter(move |it| own.iter().all(|mine| mine.name() != it.name())).chain(own)
     }
-
-    /// An operation that may change something.
-    pub const fn change(name: &'static str, help: &'static str, run: Run) -> Self {
-        Self { is_change: true, ..Self::query(name, help, run) }
-    }
-
-    /// A query that gives any number of rows, each an object with these keys, fit for a table or CSV.
-    pub const fn listing(name: &'static str, help: &'static str, columns: &'static [&'static str], run: Run) -> Self {
-        Self { columns, ..Self::query(name, help, run) }
-    }
-
-    /// Its arguments. The positional ones are taken in this order.
-    pub const fn with_args(self, args: &'static [Arg]) -> Self {
-        Self { args, ..self }
-    }
-
-    /// The words that follow its name in an example.
-    pub const fn with_example(self, example: &'static str) -> Self {
-        Self { example, ..self }
-    }
-
-    /// Lets it take the extensions of this command: a verb and an object's namespace.
-    pub const fn with_extensions_of(self, verb: Verb, namespace: &'static str) -> Self {
-        Self { target: Some((verb, namespace)), ..self }
-    }
-
-    /// Its name.
-    pub fn name(&self) -> &'static str {
-        self.name
-    }
-
-    /// A line about it.
-    pub fn help(&self) -> &'static str {
-        self.help
-    }
-
-    /// An example of a whole command.
-    pub fn example(&self) -> String {
-        format!("{} {}", self.name, self.example).trim_end().to_owned()
-    }
-
-    /// Its arguments.
-    pub fn args(&self) -> &'static [Arg] {
-        self.args
-    }
-
-    /// Whether it may change something.
-    pub fn is_change(&self) -> bool {
-        self.is_change
-    }
-
-    /// The keys of its rows; none unless it is a [`listing`](Self::listing).
-    pub fn columns(&self) -> &'static [&'static str] {
-        self.columns
-    }
-
-    pub(crate) fn target(&self) -> Option<(Verb, &'static str)> {
-        self.target
-    }
-
-    /// The domains among its arguments, by which it can be routed.
-    pub fn domains(&self, args: &Map<String, Value>) -> Result<Vec<DomainName>> {
-        let values = self.args.iter().filter(|arg| arg.kind() == Kind::Domain).filter_map(|arg| args.get(arg.name()));
-        let values = values.flat_map(|value| value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice));
-        values.filter_map(Value::as_str).map(str::parse).collect()
-    }
-
-    /// The one registry that these arguments' domains belong to; with no domain, the fallback.
-    pub fn route<'a>(
-        &self,
-        registries: &'a Registries,
-        args: &Map<String, Value>,
-    ) -> Result<&'a std::sync::Arc<dyn Registry>> {
-        let routes = self.domains(args)?.iter().map(|name| registries.route(name)).collect::<Result<Vec<_>>>()?;
-        match routes.split_first() {
-            None => registries.fallback(),
-            Some((first, rest)) if rest.iter().all(|other| other.name() == first.name()) => Ok(first),
-            Some(_) => Err(Error::invalid(format!("`{}` takes names of one registry at a time", self.name))),
-        }
-    }
-
-    /// Builds the extensions that the `extensions` argument names, and removes that argument.
-    #[doc(hidden)] // For the crates of this workspace, and not stable.
-    pub fn take_extensions(&self, profile: &Profile, args: &mut Map<String, Value>) -> Result<Extensions> {
-        let mut extensions = Extensions::default();
-        let given = args.shift_remove("extensions").map(parse_args::<Map<String, Value>>).transpose()?;
-        for (name, value) in given.into_iter().flatten().filter(|(_, value)| !value.is_null()) {
-            let choices = || profile.extensions_for(self).map(|it| it.name()).collect::<Vec<_>>();
-            let unknown = || {
-                Error::invalid(format!(
-                    "{}, for `{}` on {}",
-                    unknown_choice("extension", &name, &choices()),
-                    self.name,
-                    profile.name()
-                ))
-            };
-            profile
-                .extensions_for(self)
-                .find(|it| it.name() == name)
-                .ok_or_else(unknown)?
-                .add(value, &mut extensions)?;
-        }
-        Ok(extensions)
-    }
-
-    /// Runs it. `args` holds its arguments by name, and any extension data under `extensions`. One that is
-    /// `null` counts as not given.
-    pub async fn run(
-        &self,
-        registry: &dyn Registry,
-        mut args: Map<String, Value>,
-        output: &mut dyn Output,
-    ) -> Result<()> {
-        args.retain(|_, value| !value.is_null());
-        let extensions = self.take_extensions(registry.session().profile(), &mut args)?;
-        let names: Vec<_> = self.args.iter().map(Arg::name).collect();
-        if let Some(unknown) = args.keys().find(|key| !names.contains(&key.as_str())) {
-            return Err(Error::invalid(unknown_choice("argument", unknown, &names)));
-        }
-        if let Some(missing) = self.args.iter().find(|arg| arg.is_required() && !args.contains_key(arg.name())) {
-            return Err(Error::invalid(format!("`{}` needs `{}`: {}", self.name, missing.name(), missing.help())));
-        }
-        (self.run)(Call { registry, args, extensions, output }).await
-    }
-}
-
-/// Where an operation's results go.
-pub trait Output: Send {
-    /// Takes one line: a reply, an answer to a check, or a row. An error stops the operation.
-    fn line(&mut self, line: Value) -> Result<()>;
-
-    /// Hears how far a long operation has got, and what it is doing.
-    fn progress(&mut self, done: u64, total: u64, doing: &str) {
-        let _ = (done, total, doing);
-    }
-}
-
-impl Output for Vec<Value> {
-    fn line(&mut self, line: Value) -> Result<()> {
-        self.push(line);
-        Ok(())
-    }
-}
-
-/// One run of an [`Operation`], as its function sees it.
-pub struct Call<'a> {
-    registry: &'a dyn Registry,
-    args: Map<String, Value>,
-    extensions: Extensions,
-    output: &'a mut dyn Output,
-}
-
-impl<'a> Call<'a> {
-    /// The registry.
-    pub fn registry(&self) -> &'a dyn Registry {
-        self.registry
-    }
-
-    /// The registry as the profile's own type.
-    pub fn profile<T: Registry>(&self) -> Result<&'a T> {
-        self.registry.downcast_ref().ok_or_else(|| Error::unsupported("this operation belongs to another profile"))
-    }
-
-    /// One argument. One that was not given reads as `null`, so ask for an `Option` unless it is required.
-    pub fn arg<T: DeserializeOwned>(&self, name: &str) -> Result<T> {
-        parse_args(self.args.get(name).cloned().unwrap_or_default()).map_err(|error| error.context(name))
-    }
-
-    /// An argument whose type has its own meaning for "not given": a list, a flag or an [`Edit`](crate::Edit).
-    pub fn arg_or_default<T: DeserializeOwned + Default>(&self, name: &str) -> Result<T> {
-        if self.args.contains_key(name) { self.arg(name) } else { Ok(T::default()) }
-    }
-
-    /// The extensions that were given.
-    pub fn extensions(&self) -> Extensions {
-        self.extensions.clone()
-    }
-
-    /// Gives one line of the result, usually a [`Reply`](crate::Reply).
-    pub fn emit(&mut self, line: impl Serialize) -> Result<()> {
-        let line = serde_json::to_value(line).map_err(|error| Error::new(crate::ErrorKind::Protocol, error))?;
-        self.output.line(line)
-    }
-
-    /// Says how far a long operation has got.
-    pub fn progress(&mut self, done: u64, total: u64, doing: &str) {
-        self.output.progress(done, total, doing);
-    }
-}
-
-impl std::fmt::Debug for Call<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Call").field("registry", &self.registry).finish_non_exhaustive()
-    }
-}
-
-pub(crate) fn parse_args<T: DeserializeOwned>(value: Value) -> Result<T> {
-    crate::config::deserialize(value, "field").map_err(|(keys, why)| {
-        let named: Vec<_> = keys
-            .into_iter()
-            .filter(|key| key.parse::<usize>().is_err() && !why.contains(&format!("`{key}`")))
-            .collect();
-        Error::invalid(named.into_iter().chain([why]).collect::<Vec<_>>().join(": "))
-    })
 }

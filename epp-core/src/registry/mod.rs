@@ -1,6 +1,13 @@
 //! The trait that every registry is used through.
 
+mod build;
 mod capabilities;
+pub mod config;
+pub(crate) mod follow;
+pub(crate) mod operation;
+pub mod poll;
+pub(crate) mod profile;
+pub(crate) mod registries;
 pub mod standard;
 
 use std::any::Any;

@@ -1,3 +1,4 @@
+use std::any::Any;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -8,12 +9,12 @@ use super::rate::Limiter;
 use super::{Account, Hook, LoginSet, Session, Shared};
 use crate::transport::Dialer;
 use crate::xml::Writer;
-use crate::{Profile, RegistryConfig, Result, ns};
+use crate::{Environment, Reader, RegistryConfig, Result, ns};
 
 /// How a profile shapes its [`Session`]. The figures are defaults, which the configuration overrides.
 #[must_use]
 pub struct SessionBuilder {
-    profile: &'static Profile,
+    target: Result<Target>,
     config: RegistryConfig,
     sets: Vec<LoginSet>,
     hooks: Vec<Arc<dyn Hook>>,
@@ -24,12 +25,21 @@ pub struct SessionBuilder {
     max_password: usize,
 }
 
+/// Where a profile and its settings lead.
+pub(crate) struct Target {
+    pub(crate) address: (String, u16),
+    pub(crate) environment: Option<Environment>,
+    pub(crate) reader: Reader,
+    /// The profile, whose type is of a higher layer.
+    pub(crate) profile: &'static (dyn Any + Send + Sync),
+}
+
 impl SessionBuilder {
-    pub(super) fn new(profile: &'static Profile, config: &RegistryConfig) -> Self {
+    pub(crate) fn new(target: Result<Target>, config: &RegistryConfig) -> Self {
         let (sets, hooks, aliases, login_id) = Default::default();
         let keep_alive = Duration::from_secs(120);
         Self {
-            profile,
+            target,
             config: config.clone(),
             sets,
             hooks,
@@ -86,15 +96,10 @@ impl SessionBuilder {
     pub fn build(mut self) -> Result<Session> {
         self.config.keep_alive = Some(self.config.keep_alive.unwrap_or(self.keep_alive)).filter(|it| !it.is_zero());
         let config = &self.config;
-        // The built-in server would be another registry's, and would be sent this one's password.
-        if config.host.is_none() && config.profile != self.profile.name() {
-            let message = format!("these are settings for `{}`, not for `{}`", config.profile, self.profile.name());
-            return Err(config.place.error("profile", message));
-        }
-        let dialer = Dialer::new(config, Some(self.profile), self.aliases)?;
+        let Target { address, environment, mut reader, profile } = self.target?;
+        reader.options.aliases = self.aliases;
+        let dialer = Dialer::new(config, address, reader)?;
         let user = config.user.clone().unwrap_or_default();
-        let mut endpoints = Profile::all().into_iter().chain([self.profile]).flat_map(Profile::endpoints);
-        let known = endpoints.find(|endpoint| endpoint.host.eq_ignore_ascii_case(dialer.host.trim_end_matches('.')));
         let account = Account {
             sponsor_id: self.config.sponsor_id.clone(),
             registry: config.name.as_str().into(),
@@ -102,13 +107,13 @@ impl SessionBuilder {
             user,
             host: dialer.host.clone(),
             port: dialer.port,
-            environment: known.map(|endpoint| endpoint.environment).or(config.environment),
+            environment,
             max_connections: config.connections.unwrap_or(self.connections),
         };
         let mut hello =
             Writer::resume(r#"<?xml version="1.0" encoding="UTF-8"?>"#.into(), 0, &dialer.reader.options.aliases);
         hello.element("epp").xmlns(ns::EPP).children(|w| w.element("hello").empty());
-        self.hooks.extend(config.attached.hooks.iter().cloned());
+        self.hooks.extend(config.attached.all::<Arc<dyn Hook>>().cloned());
         let opener = Opener {
             account: Arc::new(account),
             credentials: Credentials::new(config),
@@ -121,7 +126,7 @@ impl SessionBuilder {
             dialer: Arc::new(dialer),
         };
         let (order, admitted, changes) = Default::default();
-        Ok(Session(Arc::new(Shared { profile: self.profile, pool: Pool::new(opener), order, admitted, changes })))
+        Ok(Session(Arc::new(Shared { profile, pool: Pool::new(opener), order, admitted, changes })))
     }
 }
 

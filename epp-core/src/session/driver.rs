@@ -106,7 +106,7 @@ pub(super) fn run(
         keep_alive: config.keep_alive,
         limiter: opener.limiter.clone(),
         hello: opener.hello.clone(),
-        probe: opener.finish(&crate::poll::request()).ok(),
+        probe: opener.finish(&crate::protocol::poll::request()).ok(),
         logout: opener.finish(&Logout).ok(),
     };
     let mut driver = Driver {

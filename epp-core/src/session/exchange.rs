@@ -9,8 +9,9 @@ use smallvec::SmallVec;
 use super::driver::{Failure, Outcome};
 use super::order::Ticket;
 use super::pool::{OnDrop, Slot, backoff};
-use super::{Hook, Labels, Session};
-use crate::command::{Draft, transaction_id};
+use super::{Hook, Session};
+use crate::protocol::Labels;
+use crate::protocol::command::{Draft, transaction_id};
 use crate::xml::{Node, secrets};
 use crate::{
     Code, Error, ErrorKind, Extensions, RegistryConfig, Request, Response, Result, ServerFrame, Stage, Verb, Warning,

@@ -3,8 +3,8 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 
-use super::Account;
-use crate::{Error, Extensions, Greeting, Request, Response, Result};
+use crate::protocol::{Account, Labels};
+use crate::{Error, Extensions, Greeting, RegistryConfig, Request, Response, Result};
 
 /// Code that a session runs around its connections and commands, typed and raw alike: a profile's quota, a journal,
 /// a dry run. Every method does nothing by default.
@@ -79,14 +79,6 @@ impl std::fmt::Debug for Permit {
     }
 }
 
-/// What the code around a command says about it.
-#[derive(Clone, Default)]
-pub(crate) struct Labels {
-    pub(crate) origin: Option<Arc<str>>,
-    pub(crate) reference: Option<Arc<str>>,
-    pub(crate) claim: Option<Arc<str>>,
-}
-
 tokio::task_local! {
     static LABELS: Labels;
 }
@@ -111,4 +103,12 @@ pub async fn with_reference<F: Future>(reference: impl Into<Arc<str>>, work: F) 
 #[doc(hidden)] // For the crates of this workspace, and not stable.
 pub async fn under_claim<F: Future>(claim: impl Into<Arc<str>>, work: F) -> F::Output {
     LABELS.scope(Labels { claim: Some(claim.into()), ..Labels::current() }, work).await
+}
+
+impl RegistryConfig {
+    /// Adds a hook, which runs after the profile's own and those added before it.
+    pub fn hook(mut self, hook: Arc<dyn Hook>) -> Self {
+        self.attached.push(hook);
+        self
+    }
 }

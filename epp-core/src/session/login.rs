@@ -7,8 +7,8 @@ use chrono::{DateTime, TimeDelta, Utc};
 use super::credentials::Credentials;
 use super::rate::Limiter;
 use super::{Account, Hook, LoginSet, Permit, lock};
-use crate::command::{Draft, transaction_id};
 use crate::ext::login_security::{self, PLACEHOLDER, Passwords};
+use crate::protocol::command::{Draft, transaction_id};
 use crate::transport::{Connection, Dialer, Trace};
 use crate::xml::Writer;
 use crate::{

@@ -3,7 +3,6 @@
 //! A command passes the queue's bound, waits for earlier commands about the same objects, takes a place on a
 //! connection, passes the rate limit and the hooks, and goes to the task that owns that connection's socket.
 
-mod account;
 mod bell;
 mod builder;
 mod credentials;
@@ -14,16 +13,18 @@ mod hook;
 mod login;
 mod order;
 mod pool;
+pub(crate) mod quota;
 mod rate;
 mod services;
 
+use std::any::Any;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
-pub use account::Account;
 pub use builder::SessionBuilder;
+pub(crate) use builder::Target;
 pub use diagnose::Step;
-pub(crate) use hook::Labels;
+
 #[doc(hidden)]
 pub use hook::under_claim;
 pub use hook::{Hook, Permit, on_behalf_of, with_reference};
@@ -31,11 +32,12 @@ pub use login::Login;
 pub use services::LoginSet;
 use tokio::sync::RwLock;
 
-use crate::command::Draft;
+pub use crate::protocol::Account;
+use crate::protocol::command::Draft;
 use crate::transport::Connection;
 use crate::{
-    Command, Error, ErrorKind, Extensions, Greeting, Profile, RawCommand, RegistryConfig, Reply, Request, Response,
-    Result, Secret, ServerFrame, Verb,
+    Command, Error, ErrorKind, Extensions, Greeting, RawCommand, Reply, Request, Response, Result, Secret, ServerFrame,
+    Verb,
 };
 
 /// The connections of one account, shared by any number of tasks. Clones share them too.
@@ -46,7 +48,7 @@ use crate::{
 pub struct Session(Arc<Shared>);
 
 struct Shared {
-    profile: &'static Profile,
+    profile: &'static (dyn Any + Send + Sync),
     pool: Arc<pool::Pool>,
     order: Arc<order::Order>,
     /// The commands that have been let in and have not finished.
@@ -56,11 +58,6 @@ struct Shared {
 }
 
 impl Session {
-    /// Starts making the session of a profile's registry.
-    pub fn builder(profile: &'static Profile, config: &RegistryConfig) -> SessionBuilder {
-        SessionBuilder::new(profile, config)
-    }
-
     /// Sends a command as it is, with none of the defaults or checks that a [`Registry`](crate::Registry) method adds.
     pub async fn send<C: Command + ?Sized>(&self, command: &C) -> Result<Reply<C::Data>> {
         let exchanged = self.exchange(|| Draft::typed(command, self.aliases()), command.extensions()).await;
@@ -96,7 +93,7 @@ impl Session {
 
     /// Checks that commands get through, with one that needs a login and changes nothing.
     pub async fn ping(&self) -> Result<()> {
-        self.send(&crate::poll::request()).await.map(drop)
+        self.send(&crate::protocol::poll::request()).await.map(drop)
     }
 
     /// Connects and logs in now, unless that has been done, and gives what was agreed.
@@ -173,11 +170,6 @@ impl Session {
         &self.opener().account
     }
 
-    /// The profile that it was made for.
-    pub fn profile(&self) -> &'static Profile {
-        self.0.profile
-    }
-
     /// Whether commands for this object get a login of their own, so that [`login`](Self::login) does not show it.
     #[doc(hidden)] // For the crates of this workspace, and not stable.
     pub fn logs_in_apart_for(&self, namespace: &str) -> bool {
@@ -197,6 +189,10 @@ impl Session {
     /// How many commands can be in flight at once: `connections` times `pipeline`.
     pub fn concurrency(&self) -> usize {
         self.account().max_connections() * self.opener().dialer.config.pipeline
+    }
+
+    pub(crate) fn untyped_profile(&self) -> &'static dyn Any {
+        self.0.profile
     }
 
     pub(crate) fn aliases(&self) -> &[(String, String)] {

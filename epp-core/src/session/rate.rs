@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use tokio::sync::Mutex;
 use tokio::time::{Instant, sleep_until};
 
-use crate::config::Rate;
+use crate::settings::Rate;
 
 /// Keeps the times of the latest commands. A token bucket would let twice the limit through in one window.
 pub(super) struct Limiter {

@@ -1,7 +1,7 @@
 //! Choosing what to announce at login.
 
-use crate::config::LoginServices;
 use crate::ext::{self, secdns};
+use crate::settings::LoginServices;
 use crate::{Error, ErrorKind, Greeting, RegistryConfig, Result, ns};
 
 const OBJECTS: [&str; 3] = [ns::DOMAIN, ns::CONTACT, ns::HOST];

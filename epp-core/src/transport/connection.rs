@@ -7,9 +7,9 @@ use tokio::io::AsyncWriteExt;
 use tokio::time::timeout;
 use tokio_util::codec::Framed;
 
+use super::frame::FrameCodec;
 use super::{Dialer, Direction, Stream, Trace, WireLog};
-use crate::frame::FrameCodec;
-use crate::{Error, Greeting, Profile, Reader, RegistryConfig, Result, ServerFrame, Stage};
+use crate::{Error, Greeting, Reader, Result, ServerFrame, Stage};
 
 /// One connection, with no login, pool or retries: frames go out and come in exactly as they are.
 ///
@@ -25,13 +25,6 @@ pub struct Connection {
 }
 
 impl Connection {
-    /// Connects, and reads the greeting. Only the settings for reaching the server are used.
-    pub async fn open(config: &RegistryConfig) -> Result<Self> {
-        let profile =
-            if config.host.is_some() { Profile::find(&config.profile).ok() } else { Some(config.find_profile()?) };
-        Self::dial(&Arc::new(Dialer::new(config, profile, Vec::new())?)).await
-    }
-
     pub(crate) async fn dial(dialer: &Arc<Dialer>) -> Result<Self> {
         let mut trace = Trace::default();
         let result = dialer.open(&mut trace).await;

@@ -9,11 +9,12 @@ use tokio::io::BufReader;
 use tokio::time::timeout;
 use tokio_util::codec::Framed;
 
+use super::frame::FrameCodec;
 use super::identity::Facts;
 use super::tls::{self, Tls};
-use super::{Connection, Direction, Identity, Stream, WireLog, tcp};
-use crate::frame::FrameCodec;
-use crate::{Error, Greeting, Profile, Reader, RegistryConfig, Result, ServerFrame, Stage, Warning};
+use super::{Connection, Connector, Direction, Identity, Stream, WireLog, tcp};
+use crate::settings::join;
+use crate::{Error, Greeting, Reader, RegistryConfig, Result, ServerFrame, Stage, Warning};
 
 /// What was learned on the way, for `doctor` and for explaining a failure.
 #[derive(Debug, Default)]
@@ -50,16 +51,10 @@ pub(crate) struct Dialer {
 }
 
 impl Dialer {
-    pub(crate) fn new(
-        config: &RegistryConfig,
-        profile: Option<&'static Profile>,
-        aliases: Vec<(String, String)>,
-    ) -> Result<Self> {
+    pub(crate) fn new(config: &RegistryConfig, (host, port): (String, u16), mut reader: Reader) -> Result<Self> {
         config.check_limits()?;
-        let (host, port) = config.address(profile)?;
-        let mut reader = profile.map_or_else(Reader::new, Reader::for_profile);
         reader.options.max_depth = config.max_depth;
-        reader.options.aliases = aliases;
+
         Ok(Self { config: config.clone(), host, port, reader: reader.into(), last_identity: Mutex::default() })
     }
 
@@ -144,7 +139,7 @@ impl Dialer {
     }
 
     async fn stream(&self, trace: &mut Trace) -> Result<Box<dyn Stream>> {
-        let Some(connector) = &self.config.attached.connector else {
+        let Some(connector) = self.config.attached.latest::<Arc<dyn Connector>>() else {
             return Ok(Box::new(tcp::connect(&self.config, &self.host, self.port, trace).await?));
         };
         let stream = timeout(self.config.timeout, connector.connect(&self.host, self.port)).await;
@@ -185,8 +180,4 @@ impl Dialer {
             }
         }
     }
-}
-
-pub(crate) fn join(host: &str, port: u16) -> String {
-    if host.contains(':') { format!("[{host}]:{port}") } else { format!("{host}:{port}") }
 }

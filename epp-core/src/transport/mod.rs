@@ -2,6 +2,8 @@
 
 mod connection;
 mod dial;
+#[doc(hidden)] // For the crates of this workspace, and not stable.
+pub mod frame;
 mod identity;
 mod tcp;
 mod tls;
@@ -9,11 +11,12 @@ mod verifier;
 mod wire_log;
 
 use std::io;
+use std::sync::Arc;
 
 use async_trait::async_trait;
 pub use connection::Connection;
 pub(crate) use connection::explain_io;
-pub(crate) use dial::{Dialer, Trace, join};
+pub(crate) use dial::{Dialer, Trace};
 pub use identity::Identity;
 #[doc(hidden)]
 pub use identity::read_certificates;
@@ -22,6 +25,8 @@ pub use tls::provider;
 use tokio::io::{AsyncRead, AsyncWrite};
 pub(crate) use wire_log::WireLog;
 pub use wire_log::{Direction, WireFrame};
+
+use crate::RegistryConfig;
 
 /// A stream that frames can go over.
 pub trait Stream: AsyncRead + AsyncWrite + Send + Unpin {}
@@ -34,4 +39,18 @@ impl<T: AsyncRead + AsyncWrite + Send + Unpin> Stream for T {}
 pub trait Connector: Send + Sync {
     /// Opens a stream to the registry. TLS goes over it unless `tls` is off.
     async fn connect(&self, host: &str, port: u16) -> io::Result<Box<dyn Stream>>;
+}
+
+impl RegistryConfig {
+    /// Gets each connection's stream from the caller. With `tls` off, the stream can be another TLS stack's.
+    pub fn connector(mut self, connector: Arc<dyn Connector>) -> Self {
+        self.attached.push(connector);
+        self
+    }
+
+    /// Calls `log` with every frame sent or received, secrets masked. It runs on the connection's task.
+    pub fn on_frame(mut self, log: impl Fn(&WireFrame<'_>) + Send + Sync + 'static) -> Self {
+        self.attached.push(Arc::new(log) as wire_log::FrameCallback);
+        self
+    }
 }

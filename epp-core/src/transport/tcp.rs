@@ -5,7 +5,7 @@ use tokio::net::{TcpSocket, TcpStream, lookup_host};
 use tokio::time::timeout;
 
 use super::Trace;
-use crate::config::AddressFamily;
+use crate::settings::AddressFamily;
 use crate::{Error, RegistryConfig, Result, Stage};
 
 /// Resolves the host afresh, and tries each of its addresses in turn.

@@ -8,7 +8,6 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use chrono::{SecondsFormat, Utc};
 use tracing::Level;
 
-use crate::config::FrameCallback;
 use crate::text::printable;
 use crate::xml::{mask, scrub, secrets};
 use crate::{RegistryConfig, Result};
@@ -52,6 +51,8 @@ impl fmt::Display for WireFrame<'_> {
     }
 }
 
+pub(super) type FrameCallback = Arc<dyn Fn(&WireFrame<'_>) + Send + Sync>;
+
 /// One connection's log.
 pub(crate) struct WireLog {
     registry: String,
@@ -77,7 +78,7 @@ impl WireLog {
             registry: config.name.clone(),
             connection: CONNECTIONS.fetch_add(1, Ordering::Relaxed),
             file: config.wire_log.as_deref().map(open).transpose()?,
-            callbacks: config.attached.on_frame.iter().map(Arc::clone).collect(),
+            callbacks: config.attached.all().cloned().collect(),
             recent: VecDeque::new(),
         })
     }

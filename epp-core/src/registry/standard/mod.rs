@@ -19,17 +19,17 @@ pub use host::{create_host, delete_host, info_host, update_host};
 pub use reconcile::reconcile;
 pub use transfer::{transfer_domain, transfer_out, unlock};
 
-use crate::poll::Polled;
+use crate::protocol::poll::{self, Polled};
 use crate::{AuthCode, AuthCodes, Capabilities, Registry, Response, Result};
 
 /// [`Registry::poll`].
 pub async fn poll(registry: &(impl Registry + ?Sized)) -> Result<Polled> {
-    crate::poll::next(registry.session()).await
+    Polled::new(registry.session().send(&poll::request()).await?.into_parts().1)
 }
 
 /// [`Registry::ack`].
 pub async fn ack(registry: &(impl Registry + ?Sized), id: &str) -> Result<Response> {
-    crate::poll::ack(registry.session(), id).await
+    Ok(registry.session().send(&poll::acknowledgement(id)).await?.into_parts().1)
 }
 
 /// Fills in a create's auth code, and gives it back if the caller will want to know it.

@@ -1,0 +1,143 @@
+//! Availability, which has one shape for domains, contacts and hosts.
+
+use std::fmt::Display;
+use std::sync::Arc;
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use crate::protocol::Account;
+use crate::xml::{Malformed, Node, Writer};
+use crate::{Decode, DomainName, Error, Reply, Response, Result, ns};
+
+/// The data of a reply to one check, in the registry's order.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct CheckData {
+    /// The answers that could be read.
+    pub results: Vec<CheckResult>,
+}
+
+/// The answer for one name or id.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct CheckResult {
+    /// The name or id.
+    pub name: String,
+    /// Whether it can be created.
+    pub available: bool,
+    /// Why not.
+    pub reason: Option<String>,
+    /// The language of the reason.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lang: Option<String>,
+}
+
+impl Decode for CheckData {
+    const NAME: &'static str = "check";
+    const NAMESPACES: &'static [&'static str] = &[ns::DOMAIN, ns::HOST, ns::CONTACT, crate::ext::org::NAMESPACE];
+    const ELEMENTS: &'static [&'static str] = &["chkData"];
+
+    fn decode(node: Node<'_>) -> Result<Self, Malformed> {
+        let result = |node: Node<'_>| {
+            let (subject, name) = match node.child("name") {
+                Some(name) => (name, name.need_value::<DomainName>()?.into()),
+                None => node.need_child("id").and_then(|id| Ok((id, id.need_value()?)))?,
+            };
+            let reason = node.child("reason");
+            let (reason, lang) = (reason.and_then(Node::value), reason.and_then(|it| it.attr_as("lang")));
+            Ok(CheckResult { name, available: subject.need_attr("avail")?, reason, lang })
+        };
+        Ok(Self { results: node.each("cd", result) })
+    }
+}
+
+pub(crate) fn write(
+    w: &mut Writer<'_>,
+    [check, item]: [&str; 2],
+    uri: &'static str,
+    names: &[impl Display],
+) -> Result<()> {
+    if names.is_empty() {
+        return Err(Error::invalid("a check needs at least one name"));
+    }
+    w.element(check).xmlns(uri).children(|w| names.iter().for_each(|name| w.element(item).subject(name)));
+    Ok(())
+}
+
+/// Whether one name or id is free, with the reply that says so.
+///
+/// It dereferences to its [`CheckResult`]: `availability.available`, `availability.reason`.
+#[derive(Clone, Debug)]
+pub struct Availability {
+    result: CheckResult,
+    registry: Arc<str>,
+    response: Arc<Response>,
+}
+
+impl Availability {
+    /// The configured name of the registry that answered.
+    pub fn registry(&self) -> &str {
+        &self.registry
+    }
+
+    /// The reply, with its extensions, which other names of the same batch share.
+    pub fn response(&self) -> &Response {
+        &self.response
+    }
+
+    /// Pairs each name that a check asked about with its answer, for a profile that has a check command of its own.
+    /// A name with no answer is an error, never "taken".
+    pub fn pair(names: &[impl AsRef<str>], reply: Reply<CheckData>, account: &Account) -> Result<Vec<Self>> {
+        let (CheckData { mut results }, response) = reply.into_parts();
+        let response = Arc::new(response);
+        if results.len() != names.len() || results.iter().zip(names).any(|(it, name)| it.name != name.as_ref()) {
+            results = reorder(&results, &mut names.iter().map(AsRef::as_ref), &response)
+                .map_err(|error| error.of(account))?;
+        }
+        let mut answers = Vec::with_capacity(results.len());
+        for result in results {
+            answers.push(Self { result, registry: account.shared_name().clone(), response: response.clone() });
+        }
+        Ok(answers)
+    }
+}
+
+#[cold]
+fn reorder(
+    results: &[CheckResult],
+    names: &mut dyn Iterator<Item = &str>,
+    response: &Arc<Response>,
+) -> Result<Vec<CheckResult>> {
+    let answer = |name| {
+        let exact = results.iter().find(|result| result.name == name);
+        let found = exact.or_else(|| results.iter().find(|result| result.name.eq_ignore_ascii_case(name)));
+        let missing = || Error::protocol(format!("the reply to a check has no answer for {name}"), response.clone());
+        found.cloned().ok_or_else(missing)
+    };
+    names.map(answer).collect()
+}
+
+impl std::ops::Deref for Availability {
+    type Target = CheckResult;
+
+    fn deref(&self) -> &CheckResult {
+        &self.result
+    }
+}
+
+impl Serialize for Availability {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("name", &self.name)?;
+        map.serialize_entry("available", &self.available)?;
+        map.serialize_entry("reason", &self.reason)?;
+        if let Some(lang) = &self.lang {
+            map.serialize_entry("lang", lang)?;
+        }
+        map.serialize_entry("registry", self.registry())?;
+        map.serialize_entry("extensions", &self.response.extensions_json(Some(&self.name)))?;
+        map.serialize_entry("warnings", self.response.warnings())?;
+        map.serialize_entry("unrecognized", self.response.unrecognized())?;
+        map.end()
+    }
+}
