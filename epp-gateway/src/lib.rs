@@ -22,6 +22,7 @@ mod relay;
 mod reply;
 mod settings;
 mod socket;
+mod stopwatches;
 mod throttle;
 mod tls;
 

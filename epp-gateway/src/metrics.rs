@@ -1,9 +1,8 @@
 //! Counts for Prometheus, in its text format.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::fmt::{Display, Write};
 use std::sync::Mutex;
-use std::time::Instant;
 
 use epp_core::session::Hook;
 use epp_core::{Error, ErrorKind, Request, Response, Result, Verb, async_trait};
@@ -11,6 +10,7 @@ use epp_journal::{Search, State};
 
 use crate::gateway::Shared;
 use crate::lock;
+use crate::stopwatches::Stopwatches;
 
 #[derive(Default)]
 pub(crate) struct Metrics(Mutex<Counts>);
@@ -23,8 +23,7 @@ struct Counts {
     requests: BTreeMap<String, u64>,
     failed_logins: BTreeMap<String, u64>,
     pollers: BTreeMap<String, u8>,
-    /// When each command in flight began, by its id.
-    started: HashMap<String, Instant>,
+    started: Stopwatches,
 }
 
 impl Metrics {
@@ -45,9 +44,8 @@ impl Metrics {
 #[async_trait]
 impl Hook for Metrics {
     async fn before(&self, request: &Request) -> Result<()> {
-        // A poll may be dropped part-way, and would then never be removed.
         if request.verb() != Verb::Poll {
-            lock(&self.0).started.insert(request.id().to_owned(), Instant::now());
+            lock(&self.0).started.start(request.id());
         }
         Ok(())
     }
@@ -62,8 +60,8 @@ impl Hook for Metrics {
         let (registry, verb) = (("registry", request.account().registry()), ("verb", request.verb().element()));
         let mut counts = lock(&self.0);
         *counts.commands.entry(labels(&[registry, verb, ("outcome", outcome)])).or_default() += 1;
-        if let Some(started) = counts.started.remove(request.id()) {
-            *counts.seconds.entry(labels(&[registry, verb])).or_default() += started.elapsed().as_secs_f64();
+        if let Some(taken) = counts.started.stop(request.id()) {
+            *counts.seconds.entry(labels(&[registry, verb])).or_default() += taken.as_secs_f64();
         }
         Ok(())
     }

@@ -11,6 +11,7 @@ pub(super) async fn run(console: &mut Console) -> Result<()> {
     if console.flags.dry_run {
         return Err(Error::invalid("a gateway has no dry run: try it with --sandbox, or make its clients `read_only`"));
     }
+    survive_hangups();
     let config = console.config().await?;
     let gateway = match console.flags.sandbox {
         true => bind_demo(console, &config).await?,
@@ -35,6 +36,13 @@ pub(super) async fn run(console: &mut Console) -> Result<()> {
     let result = gateway.run(console.interrupt()).await;
     journal.close().await;
     result
+}
+
+/// Log rotation and a closed terminal both send SIGHUP, which by default ends a process with its changes unanswered.
+pub(super) fn survive_hangups() {
+    // The handler stays for the life of the process, with or without a listener.
+    #[cfg(unix)]
+    drop(tokio::signal::unix::signal(tokio::signal::unix::SignalKind::hangup()));
 }
 
 fn describe(Endpoint { address, registry, tls, .. }: &Endpoint) -> String {

@@ -45,6 +45,7 @@ impl ProxyTool {
         if console.flags.dry_run {
             return Err(Error::invalid("a proxy has no dry run: its clients' frames go to the registry as they are"));
         }
+        super::gateway::survive_hangups();
         let config = console.config().await?;
         let is_chosen = |it: &&RegistryConfig| console.flags.registry.as_ref().is_none_or(|name| *name == it.name);
         let [upstream] = config.registries().iter().filter(is_chosen).collect::<Vec<_>>()[..] else {

@@ -73,6 +73,14 @@ async fn sigterm_lets_the_gateway_answer_and_log_out() {
 }
 
 #[tokio::test]
+async fn sighup_leaves_the_gateway_serving() {
+    let site = Site::new("").await;
+    let gateway = site.gateway("a").await;
+    Command::new("sh").args(["-c", &format!("kill -HUP {}", gateway.0.id())]).status().unwrap();
+    assert_eq!(site.http("a", "POST /v1/create-domain", "k", r#"{"name": "a.test"}"#).await.unwrap().0, 200);
+}
+
+#[tokio::test]
 async fn the_sandbox_gateway_needs_no_configuration_and_keeps_its_own_journal() {
     let site = Site::new("").await;
     let (_gateway, line) = site.serve("--sandbox gateway").await;
