@@ -7,10 +7,13 @@ use epp_core::text::{decode_file, unknown_choice};
 use epp_core::{Error, Profile, Result, xml};
 use serde_json::{Map, Value};
 
-use crate::paths;
+use crate::{misplaced, paths};
 
 /// The word before an extension's name and its whole JSON form.
 pub(crate) const EXTENSION: &str = "ext";
+
+/// The word before an auth code that could be taken for something else in its position.
+pub(crate) const AUTH_CODE: &str = "authinfo";
 
 /// A keyword, and where its value goes.
 pub(crate) struct Keyword {
@@ -108,7 +111,20 @@ impl Grammar {
                     placed.whole_extensions.push((name, json));
                     rest
                 }
+                (None, Some(arg), [code, rest @ ..]) if is_auth_code(arg) && word.eq_ignore_ascii_case(AUTH_CODE) => {
+                    placed.values.push((None, arg, code));
+                    positionals.next();
+                    rest
+                }
+                // The code was left out, and the word belongs to the next position.
+                (None, Some(arg), []) if is_auth_code(arg) && self.chooses_after(arg, word) => {
+                    positionals.next();
+                    words
+                }
                 (None, Some(arg), _) => {
+                    if is_auth_code(arg) {
+                        misplaced::refuse_as_auth_code(word, self.operation)?;
+                    }
                     placed.values.push((None, arg, word));
                     has_value = arg.is_repeated();
                     positionals.next_if(|_| !arg.is_repeated());
@@ -118,6 +134,12 @@ impl Grammar {
             };
         }
         Ok(Placed { expects: positionals.next(), ..placed })
+    }
+
+    /// Whether a word is one of the choices of the position after `arg`.
+    fn chooses_after(&self, arg: &Arg, word: &str) -> bool {
+        let next = self.positionals().skip_while(|it| it.name() != arg.name()).nth(1);
+        matches!(next.map(Arg::kind), Some(Kind::Choice(choices)) if choices.iter().any(|it| it.eq_ignore_ascii_case(word)))
     }
 
     fn unexpected(&self, words: &[String]) -> Error {
@@ -198,6 +220,11 @@ impl Placed<'_> {
         args.extend((!extensions.is_empty()).then(|| ("extensions".to_owned(), extensions.into())));
         Ok(args)
     }
+}
+
+/// An optional position for a secret takes any word, and so any slip.
+fn is_auth_code(arg: &Arg) -> bool {
+    arg.kind() == Kind::Secret && !arg.is_required()
 }
 
 pub(crate) fn boolean(word: &str) -> Option<bool> {

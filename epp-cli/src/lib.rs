@@ -16,6 +16,7 @@ mod flags;
 mod grammar;
 mod help;
 mod logging;
+mod misplaced;
 mod output;
 mod paths;
 mod sandbox;

@@ -2,7 +2,8 @@
 //!
 //! Link it with `use epp_profile_verisign as _;`. The registry is thin, so it takes no contacts, and it expects a
 //! client certificate. Every domain and host command carries a [`Namestore`] product, which is added for you. The live
-//! host's name is unconfirmed: set `host` if Verisign has given you another.
+//! host's name is unconfirmed: set `host` if Verisign has given you another. The table of an
+//! [`Idn`](epp_core::ext::idn::Idn) is sent as the name's language, such as `GER`.
 //!
 //! | Key of `[registry.NAME.options]` | Meaning | Default |
 //! |---|---|---|
@@ -13,6 +14,7 @@
 //! | `host_tld` | The TLD whose product a host command gets, unless the host is itself in .com, .net, .cc or .tv | `"com"` |
 
 mod config;
+mod idn;
 mod namestore;
 mod poll;
 mod registry;

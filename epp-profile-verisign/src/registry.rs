@@ -1,11 +1,14 @@
 use std::sync::Arc;
 
 use epp_core::session::LoginSet;
-use epp_core::{Capabilities, DomainName, Feature, Registry, RegistryConfig, Reply, Result, Session, domain, ns};
+use epp_core::{
+    Capabilities, DomainName, Feature, Registry, RegistryConfig, Reply, Result, Session, async_trait, domain, ns,
+    standard,
+};
 
 use crate::config::Options;
 use crate::namestore::{self, Products};
-use crate::{Balance, SyncExpiry, poll, sync, whois};
+use crate::{Balance, SyncExpiry, idn, poll, sync, whois};
 
 /// An account at Verisign.
 #[derive(Debug)]
@@ -20,6 +23,7 @@ impl Verisign {
         let options: Options = config.options()?;
         let own = [
             namestore::NAMESPACE,
+            idn::NAMESPACE,
             sync::NAMESPACE,
             whois::NAMESPACE,
             epp_ext_balance::NAMESPACE,
@@ -53,6 +57,7 @@ impl Verisign {
     }
 }
 
+#[async_trait]
 impl Registry for Verisign {
     fn session(&self) -> &Session {
         &self.session
@@ -64,5 +69,10 @@ impl Registry for Verisign {
 
     fn check_group<'a>(&self, name: &'a DomainName) -> &'a str {
         name.tld()
+    }
+
+    async fn create_domain(&self, mut create: domain::Create) -> Result<Reply<domain::Created>> {
+        idn::translate(&mut create.extensions);
+        standard::create_domain(self, create).await
     }
 }

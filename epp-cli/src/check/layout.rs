@@ -11,7 +11,16 @@ const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
 const UNIT_SEPARATOR: u8 = 0x1f;
 
 /// Headings of the column with the names, best first, as their letters in lower case.
-const HEADINGS: [&str; 8] = ["domain", "domainname", "domains", "domainnames", "fqdn", "name", "names", "hostname"];
+const HEADINGS: [&str; 5] = ["domain", "domainname", "domains", "domainnames", "fqdn"];
+
+/// Headings that may as well be of people or of name servers.
+const WEAK_HEADINGS: [&str; 3] = ["name", "names", "hostname"];
+
+/// Words that make a heading such as "Domain owner" one of something else.
+const OTHER_THINGS: [&str; 9] =
+    ["owner", "holder", "registrant", "registrar", "registry", "contact", "email", "server", "servers"];
+
+const AMBIGUOUS: &str = "several columns hold names, and none is headed `domain`: say which with --column";
 
 /// How many rows are looked at.
 const SAMPLE: usize = 100;
@@ -40,6 +49,40 @@ fn letters(cell: &str) -> String {
     cell.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect()
 }
 
+/// How surely a heading is that of the names. The least is the best.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    Exact(usize),
+    /// Such as "Domain to register".
+    Partial,
+    Weak(usize),
+}
+
+fn fit(cell: &str) -> Option<Fit> {
+    let (whole, lower) = (letters(cell), cell.to_lowercase());
+    let place = |headings: &[&str]| headings.iter().position(|heading| *heading == whole);
+    let has_word = |words: &[&str]| lower.split(|c: char| !c.is_alphanumeric()).any(|word| words.contains(&word));
+    let has_camel_case_word = cell.contains("Domain");
+    let is_partial = (has_word(&HEADINGS) || has_camel_case_word) && !has_word(&OTHER_THINGS);
+    let partial = is_partial.then_some(Fit::Partial);
+    place(&HEADINGS).map(Fit::Exact).or(partial).or(place(&WEAK_HEADINGS).map(Fit::Weak))
+}
+
+/// The columns whose headings fit best, among those that `is_possible`. Only partial headings can tie.
+fn headed_columns(row: &[String], wanted: Option<&str>, is_possible: impl Fn(usize) -> bool) -> Vec<usize> {
+    let fit_of = |cell: &str| match wanted {
+        Some(wanted) => (letters(cell) == letters(wanted)).then_some(Fit::Exact(0)),
+        // Alone in its row, it could be a mistyped name, which must be reported.
+        None => fit(cell).filter(|fit| *fit != Fit::Partial || filled(row) > 1),
+    };
+    let fits = row.iter().enumerate().filter_map(|(column, cell)| Some((fit_of(cell)?, column)));
+    let fits: Vec<_> = fits.filter(|(_, column)| is_possible(*column)).collect();
+    match fits.iter().min() {
+        Some((Fit::Partial, _)) => fits.iter().filter(|it| it.0 == Fit::Partial).map(|it| it.1).collect(),
+        best => best.map(|it| it.1).into_iter().collect(),
+    }
+}
+
 fn filled(row: &[impl AsRef<str>]) -> usize {
     row.iter().filter(|cell| !tidy(cell.as_ref()).is_empty()).count()
 }
@@ -57,8 +100,7 @@ impl Layout {
         samples.retain(|(found, delimiter, _)| *delimiter == UNIT_SEPARATOR || *found > plain * 2);
         if samples.iter().all(|(found, ..)| *found == 0) {
             // With no name to go by, a heading shows the delimiter.
-            let is_headed =
-                |rows: &[Vec<String>]| rows.iter().flatten().any(|cell| HEADINGS.contains(&&*letters(cell)));
+            let is_headed = |rows: &[Vec<String>]| rows.iter().flatten().any(|cell| fit(cell).is_some());
             let all = DELIMITERS.into_iter().map(|delimiter| (1, delimiter, sample(head, delimiter)));
             samples.extend(all.filter(|(.., rows)| is_headed(rows) && rows.iter().any(|row| row.len() > 1)));
         }
@@ -68,24 +110,25 @@ impl Layout {
         let layout = |column, skip| Self { delimiter, column, skip, has_columns: delimiter != UNIT_SEPARATOR };
 
         let number = wanted.and_then(|wanted| wanted.parse::<usize>().ok()?.checked_sub(1));
-        let headings = wanted
-            .filter(|_| number.is_none())
-            .map_or(HEADINGS.map(String::from).to_vec(), |wanted| vec![letters(wanted)]);
-        let heading =
-            |row: &[String]| headings.iter().find_map(|heading| row.iter().position(|cell| letters(cell) == *heading));
+        let takes_any_column = wanted.is_some() || names(&rows) == 0;
         let has_name = |row: &Vec<String>, column: usize| row.get(column).is_some_and(|cell| is_name(cell));
         // A heading row is the last one above its column's first name. Rows that have a name elsewhere are data.
         let headed = |(index, row): (usize, &Vec<String>)| {
-            let column = heading(row).filter(|_| !row.iter().any(|cell| is_name(cell)))?;
             let is_title = |above: &Vec<String>| {
                 !above.iter().any(|cell| is_name(cell)) || (filled(above) == 1 && filled(row) > 1)
             };
-            let leads_to_names =
-                names(&rows) == 0 || wanted.is_some() || rows[index..].iter().any(|below| has_name(below, column));
-            (rows[..index].iter().all(is_title) && leads_to_names).then_some((column, index + 1))
+            if row.iter().any(|cell| is_name(cell)) || !rows[..index].iter().all(is_title) {
+                return None;
+            }
+            let leads_to_names = |column| takes_any_column || rows[index..].iter().any(|below| has_name(below, column));
+            let columns = headed_columns(row, wanted.filter(|_| number.is_none()), leads_to_names);
+            (!columns.is_empty()).then_some((columns, index + 1))
         };
-        if let Some((column, skip)) = rows.iter().enumerate().filter_map(headed).next_back() {
-            return Ok(layout(number.unwrap_or(column), skip));
+        if let Some((columns, skip)) = rows.iter().enumerate().filter_map(headed).next_back() {
+            return match (number, &columns[..]) {
+                (Some(column), _) | (None, &[column]) => Ok(layout(column, skip)),
+                _ => Err(AMBIGUOUS.into()),
+            };
         }
         if let (Some(wanted), None) = (wanted, number) {
             return Err(format!("no column is headed `{wanted}`"));
@@ -105,7 +148,7 @@ impl Layout {
                     .find(|(_, row)| filled(row) > 1 && row.iter().all(|cell| !cell.contains(['.', '@'])));
                 Ok(layout(column, heading.map_or(0, |(index, _)| index + 1)))
             }
-            _ => Err("several columns hold names, and none is headed `domain`: say which with --column".into()),
+            _ => Err(AMBIGUOUS.into()),
         }
     }
 
@@ -189,6 +232,16 @@ mod tests {
         );
         assert_eq!(names("domain,note\n,empty\na.uk,ok\n", None).unwrap(), ["BAD ,empty", "a.uk"]);
         assert_eq!(names("domain,note\nz.uk,x\na.uk,\"open\nb.com,x\n", None).unwrap(), ["z.uk", "BAD a.uk"]);
+    }
+
+    #[test]
+    fn a_heading_that_mentions_domains_beats_one_that_could_be_of_people() {
+        for heading in ["Domain to register", "wanted_domain", "PrimaryDomain", "Domain name (ASCII)"] {
+            assert_eq!(names(&format!("Name,{heading}\njo.smith,a.uk\n"), None).unwrap(), ["a.uk"], "{heading}");
+        }
+        assert_eq!(names("Domain status,Domain registrar,Name\nok,gandi.net,a.uk\n", None).unwrap(), ["a.uk"]);
+        assert!(names("Name,Old domain,New domain\njo.smith,a.uk,b.uk\n", None).unwrap_err().contains("--column"));
+        assert_eq!(names("my-domain\na.uk\n", None).unwrap(), ["BAD my-domain", "a.uk"]);
     }
 
     #[test]

@@ -36,6 +36,9 @@ pub(super) fn render(line: &Value, paint: Paint) -> String {
         Value::Object(data) if line["queue"].is_null() => body.extend(data.clone()),
         data => _ = body.insert(line["data_type"].as_str().unwrap_or("data").into(), data.clone()),
     }
+    if let Some(disclose) = body.get("disclose").cloned() {
+        body.insert("disclose".into(), disclosure(&disclose, &line["data"]["postal"]).unwrap_or(disclose));
+    }
     body.insert("more_data".into(), line["more_data"].clone());
     write_fields(&mut out, &body.into(), 1, paint);
     // An extension that only carries warnings would say them twice.
@@ -51,6 +54,19 @@ pub(super) fn render(line: &Value, paint: Paint) -> String {
         let _ = writeln!(out, "  {}", paint.with(FAINT, format!("svTRID {}", safe(id))));
     }
     out
+}
+
+/// A contact's exceptions as "withheld: voice, email". A field's form is named if the contact has another too.
+fn disclosure(disclose: &Value, postal: &Value) -> Option<Value> {
+    let verb = if disclose["publish"].as_bool()? { "published" } else { "withheld" };
+    let describe = |(field, listed): (&String, &Value)| match listed {
+        Value::Bool(true) if field != "publish" => Some(field.clone()),
+        Value::Array(forms) if list(postal).all(|held| forms.contains(&held["type"])) => Some(field.clone()),
+        Value::Array(_) => Some(format!("{field} ({} only)", cell(listed))),
+        _ => None,
+    };
+    let fields: Vec<_> = present(disclose).filter_map(describe).collect();
+    Some(format!("{verb}: {}", if fields.is_empty() { "nothing".to_owned() } else { fields.join(", ") }).into())
 }
 
 /// A line's warnings, and what was not understood.

@@ -5,6 +5,7 @@ mod bulk;
 mod contract;
 mod operator;
 mod pepper;
+mod slips;
 #[cfg(unix)]
 mod terminal;
 mod tools;

@@ -78,6 +78,8 @@ fn add(cx: &Context<'_>, node: Node<'_>, domain: &mut Domain) -> Done {
     }
     ensure(node.elements().count() <= MOST_RECORDS, 2306, "Too many DNSSEC records")?;
     for ds in node.children("dsData").map(read_ds) {
+        let is_whole = digest_bytes(ds.digest_type).is_none_or(|bytes| ds.digest.len() == bytes * 2);
+        ensure(is_whole, 2306, "The digest's length does not fit its type")?;
         domain.ds_data.retain(|held| !is_same(held, &ds));
         domain.ds_data.push(ds);
     }
@@ -93,6 +95,16 @@ fn add(cx: &Context<'_>, node: Node<'_>, domain: &mut Domain) -> Done {
     let most = cx.rules.max_ds.unwrap_or(MOST_RECORDS);
     let count = domain.ds_data.len() + domain.key_data.len();
     ensure(count <= most, 2306, format!("A domain may have at most {most} DNSSEC records"))
+}
+
+/// SHA-1, then SHA-256 with the two GOSTs and SM3, then SHA-384.
+fn digest_bytes(digest_type: u8) -> Option<usize> {
+    match digest_type {
+        1 => Some(20),
+        2 | 3 | 5 | 6 => Some(32),
+        4 => Some(48),
+        _ => None,
+    }
 }
 
 /// RFC 5910 section 5.2.5: four values name a DS record, whatever key comes with it.

@@ -163,3 +163,10 @@ fn whois(cx: &mut Context<'_>, event: &mut Event<'_>) -> Done {
     }
     Ok(())
 }
+
+pub(crate) static IDN_LANGUAGE: Service = Service {
+    uris: &["http://www.verisign.com/epp/idnLang-1.0"],
+    in_either_list: true,
+    extends: &[extend(&[Kind::Domain], &["create"], leaf("tag", Text::Length(1, 35)))],
+    ..Service::BLANK
+};

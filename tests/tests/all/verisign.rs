@@ -1,4 +1,4 @@
-use epp_core::ErrorKind::{Refused, Unsupported};
+use epp_core::ErrorKind::{Invalid, Refused, Unsupported};
 use epp_core::chrono::Datelike;
 use epp_core::{ContactId, domain, host};
 use epp_profile_verisign::{
@@ -18,6 +18,15 @@ pub(crate) async fn tour() -> Fixture {
     assert_eq!(message.payload::<LowBalance>().unwrap().available_credit, Some(495.into()));
     registry.ack(message.id()).await.unwrap();
     assert_eq!(verisign.balance().await.unwrap().data.available_credit, Some(495.into()));
+
+    let idn = epp_core::ext::idn::Idn::new("GER");
+    fails(
+        registry.create_domain(domain::Create::new(name("bär.com")).with(idn.clone().unicode("bar.com"))).await,
+        Invalid,
+        "not the name",
+    );
+    registry.create_domain(domain::Create::new(name("bär.com")).with(idn)).await.unwrap();
+    assert!(it.last("create").contains(r#"<idnLang:tag xmlns:idnLang="http://www.verisign.com/epp/idnLang-1.0">GER<"#));
 
     verisign.sync(&domain, SyncExpiry::new(5, 31).unwrap()).await.unwrap();
     let info = registry.info_domain(domain::Info::new(&domain).with(WhoisInfo::default())).await.unwrap();

@@ -1,0 +1,27 @@
+//! Input that could be taken for something that the user did not mean.
+
+use epp_sandbox::Dialect;
+
+use crate::operator::{Operator, received};
+
+#[test]
+fn only_an_auth_code_is_sent_as_one() {
+    let user = Operator::new();
+    let sandbox = user.registry("test", Dialect::Generic, "");
+    user.epp("create domain a.test").exits(0);
+    let last = || received(&sandbox, "info").pop().unwrap().command;
+
+    user.epp("info domain a.test sub").exits(0);
+    assert!(last().contains("hosts=\"sub\"") && !last().contains("authInfo"), "{}", last());
+    for line in ["info domain a.test b.test", "info domain a.test Example.COM", "transfer domain a.test query b.test"] {
+        user.epp(line).exits(2).says("a second domain");
+    }
+    user.epp("transfer domain a.test request 2").exits(2).says("a period");
+    assert_eq!((received(&sandbox, "info").len(), received(&sandbox, "transfer").len()), (1, 0));
+
+    for code in ["authinfo b.test", "authinfo sub", "Xk3.p9Qz", "sub all"] {
+        user.epp(&format!("info domain a.test {code}"));
+        assert!(last().contains("authInfo"), "{code}");
+    }
+    assert_eq!(received(&sandbox, "info").len(), 5);
+}
