@@ -7,7 +7,7 @@ use epp_core::text::{decode_file, unknown_choice};
 use epp_core::{Error, Profile, Result, xml};
 use serde_json::{Map, Value};
 
-use crate::{misplaced, paths};
+use crate::{limits, misplaced, paths};
 
 /// The word before an extension's name and its whole JSON form.
 pub(crate) const EXTENSION: &str = "ext";
@@ -248,9 +248,11 @@ fn value(arg: &Arg, word: &str) -> Result<Value> {
         Kind::Choice(choices) => {
             choices.iter().find(|it| it.eq_ignore_ascii_case(word)).map_or(word, |choice| choice).into()
         }
-        Kind::Xml => xml::to_utf8(&paths::read(path)?).map_err(|why| paths::unreadable(path, why))?.into(),
+        Kind::Xml => {
+            xml::to_utf8(&paths::read(path, limits::FRAME)?).map_err(|why| paths::unreadable(path, why))?.into()
+        }
         Kind::Json => {
-            let text = decode_file(&paths::read(path)?)
+            let text = decode_file(&paths::read(path, limits::JSON)?)
                 .map_err(|line| paths::unreadable(path, format!("line {line} is not UTF-8")))?;
             serde_json::from_str(&text)
                 .map_err(|why| paths::unreadable(path, format!("it is not one JSON value: {why}")))?

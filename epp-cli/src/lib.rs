@@ -15,6 +15,7 @@ mod console;
 mod flags;
 mod grammar;
 mod help;
+mod limits;
 mod logging;
 mod misplaced;
 mod output;

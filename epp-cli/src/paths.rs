@@ -34,10 +34,8 @@ pub(crate) fn open(path: &Path) -> Result<Box<dyn Read + Send>> {
     Ok(Box::new(std::fs::File::open(path).map_err(|error| unreadable(path, error))?))
 }
 
-pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    open(path)?.read_to_end(&mut bytes).map_err(|error| unreadable(path, error))?;
-    Ok(bytes)
+pub(crate) fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
+    epp_core::text::read_at_most(open(path)?, limit).map_err(|error| unreadable(path, error))
 }
 
 pub(crate) fn unreadable(path: &Path, why: impl std::fmt::Display) -> Error {

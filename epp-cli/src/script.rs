@@ -1,12 +1,13 @@
 //! Running lines, from `--exec` or standard input.
 
-use std::io::BufRead;
+use std::io::{self, BufRead, Read};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use epp_core::{Error, Result, async_trait};
 use tokio::sync::mpsc;
 
 use crate::console::Console;
+use crate::limits::ShortLines;
 use crate::status::Status;
 use crate::words;
 
@@ -44,7 +45,7 @@ pub(crate) fn stdin_is_taken() -> bool {
 }
 
 pub(crate) struct Stdin {
-    lines: Option<mpsc::Receiver<std::io::Result<String>>>,
+    lines: Option<mpsc::Receiver<io::Result<String>>>,
     number: usize,
 }
 
@@ -66,22 +67,33 @@ impl Lines for Stdin {
         // A thread of its own, so that Ctrl-C is heard while the input is silent.
         let lines = self.lines.get_or_insert_with(|| {
             let (sender, lines) = mpsc::channel(1);
-            std::thread::spawn(move || {
-                let decoded = encoding_rs_io::DecodeReaderBytesBuilder::new()
-                    .utf8_passthru(true)
-                    .strip_bom(true)
-                    .build(std::io::stdin());
-                std::io::BufReader::new(decoded).lines().try_for_each(|line| sender.blocking_send(line))
-            });
+            std::thread::spawn(move || read_stdin(&sender));
             lines
         });
         let line = lines.recv().await?;
         self.number += 1;
-        Some(line.map_err(|error| Error::invalid(format!("cannot read it ({error}): save the script as UTF-8"))))
+        Some(line.map_err(|error| match error.kind() {
+            io::ErrorKind::InvalidData => Error::invalid(format!("cannot read it ({error}): save the script as UTF-8")),
+            _ => Error::invalid(format!("cannot read the script: {error}")),
+        }))
     }
 
     fn place(&self) -> Option<String> {
         (self.number > 0).then(|| format!("line {}", self.number))
+    }
+}
+
+/// Stops at the first error, since what follows may be the rest of a line or of a frame.
+fn read_stdin(sender: &mpsc::Sender<io::Result<String>>) {
+    let decoded =
+        encoding_rs_io::DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(io::stdin());
+    let mut input = io::BufReader::new(ShortLines::new(decoded));
+    while let Some(line) = input.by_ref().lines().next() {
+        input.get_mut().next_line();
+        let is_last = line.is_err();
+        if sender.blocking_send(line).is_err() || is_last {
+            break;
+        }
     }
 }
 

@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 
 use epp_core::contact::PostalType;
 use epp_core::text::unknown_choice;
-use epp_core::{AuthCodes, Capabilities, Feature, Greeting, Period, RegistryConfig, Result, ns};
+use epp_core::{AuthCodes, Capabilities, ContactUpdates, Feature, Greeting, Period, RegistryConfig, Result, ns};
 use serde::Deserialize;
 
 /// The crate's documentation describes each.
@@ -17,6 +17,7 @@ pub(crate) struct Options {
     default_period: Option<Period>,
     auth_codes: Option<AuthCodes>,
     auth_code_length: Option<u8>,
+    contact_updates: Option<ContactUpdates>,
     max_contact_id: Option<usize>,
     pub(crate) max_password: Option<usize>,
     pub(crate) expiry_suffix: Option<String>,
@@ -66,6 +67,7 @@ impl Options {
         all.default_period = self.default_period.unwrap_or(all.default_period);
         all.postal_types = self.postal_types.clone().unwrap_or(all.postal_types);
         all.max_contact_id = self.max_contact_id.unwrap_or(all.max_contact_id);
+        all.contact_updates = self.contact_updates.unwrap_or(all.contact_updates);
         all.auth_codes = self.auth_codes.unwrap_or(all.auth_codes);
         all.auth_code_length = self.auth_code_length.map_or(all.auth_code_length, usize::from);
         // RFC 5731 section 1.1: a server that does not offer host objects takes attributes.

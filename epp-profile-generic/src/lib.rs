@@ -8,6 +8,7 @@
 //! | `thin` | The registry keeps no contacts | if the greeting offers none |
 //! | `contact_roles` | Domains have admin, tech and billing contacts | `true` |
 //! | `postal_types` | The forms of address, the preferred one first | `["int", "loc"]` |
+//! | `contact_updates` | What an update carries: `"changes"`, `"whole_forms"` or `"whole_contact"` | `"whole_forms"` |
 //! | `batch_size` | Names in one check | `10` |
 //! | `default_period` | The period of a create or renewal that gives none | `"1y"` |
 //! | `auth_codes` | On a create that gives none: `"generated"`, `"empty"` or `"ignored"` | `"generated"` |

@@ -65,6 +65,7 @@ impl Platform {
             Self::Legacy => both
                 .years(1..=10)
                 .auth_codes(AuthCodes::Ignored)
+                .contact_updates(epp_core::ContactUpdates::Changes)
                 .without(Feature::ContactRoles, "Nominet has no admin, tech or billing contacts: give only a registrant")
                 .without(Feature::PullTransfer, "Nominet moves names by release: the losing registrar uses transfer_out (`epp transfer-out DOMAIN TAG`)")
                 .without(Feature::ContactTransfer, "Nominet moves a contact with its names: use release_registrant (`epp release-registrant ID TAG`)")

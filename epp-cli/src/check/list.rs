@@ -10,6 +10,7 @@ use epp_core::{DomainName, Error, Result};
 use tokio::sync::mpsc;
 
 use super::layout::{Layout, tidy};
+use crate::limits::ShortLines;
 use crate::{output, paths, script};
 
 /// How much of the start of a file its layout is judged by.
@@ -104,9 +105,10 @@ impl Reader {
             return Err("it is not text: save it as a plain list or as CSV".into());
         }
         let layout = Layout::detect(&as_text(&head), self.column.as_deref())?;
-        let mut reader = layout.reader(decoder(Box::new(Cursor::new(start).chain(input))));
+        let mut reader = layout.reader(ShortLines::new(decoder(Box::new(Cursor::new(start).chain(input)))));
         let (mut record, mut index) = (csv::ByteRecord::new(), 0);
-        while reader.read_byte_record(&mut record)? {
+        while reader.read_byte_record(&mut record).map_err(|error| format!("row {}: {error}", index + 1))? {
+            reader.get_mut().next_line();
             index += 1;
             let is_unicode = std::str::from_utf8(record.as_slice()).is_ok();
             if !is_unicode && !std::mem::replace(&mut self.has_warned, true) {

@@ -8,7 +8,7 @@ use super::Console;
 use crate::script::Lines;
 use crate::status::Status;
 use crate::words::{self, Options};
-use crate::{output, paths};
+use crate::{limits, output, paths};
 
 impl Console {
     pub(super) async fn send_typed(&mut self, lines: &mut dyn Lines) -> Result<Status> {
@@ -16,9 +16,15 @@ impl Console {
         loop {
             match lines.next().await.transpose()? {
                 Some(line) if line.trim().eq_ignore_ascii_case("END") => break,
+                // Its remaining lines are still passed over, or they would be run as commands.
+                Some(_) if frame.len() > limits::FRAME => {}
                 Some(line) => frame.extend([&line, "\n"]),
                 None => return Err(Error::invalid("the frame has no END, so nothing was sent")),
             }
+        }
+        if frame.len() > limits::FRAME {
+            let limit = limits::FRAME >> 20;
+            return Err(Error::invalid(format!("the frame is over the limit of {limit} MiB, so nothing was sent")));
         }
         self.send_frame(&frame).await
     }
@@ -41,7 +47,7 @@ impl Console {
         let status =
             tokio::task::block_in_place(|| command.args(editor.iter().skip(1)).arg(&file).status()).map_err(failed)?;
         self.signals.clear();
-        let frame = paths::read(&file)?;
+        let frame = paths::read(&file, limits::FRAME)?;
         if !status.success() {
             return Err(Error::invalid(format!("the editor failed ({status}), so nothing was sent")));
         }

@@ -9,7 +9,7 @@ use epp_core::Profile;
 
 use crate::grammar::{self, Grammar};
 use crate::words::{self, Options};
-use crate::{builtin, help, paths, tools};
+use crate::{builtin, help, limits, paths, tools};
 
 const HEADER: &str = "# epp history, version 1";
 const KEPT: usize = 1000;
@@ -18,7 +18,7 @@ const KEPT: usize = 1000;
 const HINTS: [&str; 7] = ["pw", "auth", "cred", "pass", "token", "transfer", "info"];
 
 pub(super) struct History {
-    /// None if there is nowhere to keep it, or the file is another version's.
+    /// None if there is nowhere to keep it, or the file cannot be read or is another version's.
     path: Option<PathBuf>,
     lines: Vec<String>,
 }
@@ -34,7 +34,11 @@ enum Safety {
 impl History {
     pub(super) fn open() -> Self {
         let path = paths::data_dir().ok().map(|directory| directory.join("history"));
-        let text = path.as_ref().and_then(|path| std::fs::read(path).ok()).unwrap_or_default();
+        let text = match path.as_ref().map(|path| epp_core::text::read_file(path, limits::HISTORY)) {
+            Some(Ok(text)) => text,
+            Some(Err(error)) if error.kind() == std::io::ErrorKind::NotFound => Vec::new(),
+            _ => return Self { path: None, lines: Vec::new() },
+        };
         let text = String::from_utf8_lossy(&text);
         let mut lines = text.lines().map(str::to_owned);
         if lines.next().is_some_and(|first| first != HEADER) {

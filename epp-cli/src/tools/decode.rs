@@ -4,8 +4,8 @@ use epp_core::{Profile, Reader, Result, ServerFrame};
 use serde_json::json;
 
 use crate::console::Console;
-use crate::paths;
 use crate::status::Status;
+use crate::{limits, paths};
 
 /// A file that cannot be read is reported, and the rest still are.
 pub(super) fn run(console: &Console, files: &[PathBuf]) -> Result<Status> {
@@ -26,7 +26,7 @@ pub(super) fn run(console: &Console, files: &[PathBuf]) -> Result<Status> {
 }
 
 fn decode(reader: &Reader, path: &Path) -> Result<ServerFrame> {
-    let mut bytes = paths::read(path)?;
+    let mut bytes = paths::read(path, limits::FRAME)?;
     // A frame saved from the wire starts with its length.
     if bytes.first_chunk().is_some_and(|header| u32::from_be_bytes(*header) as usize == bytes.len()) {
         bytes.drain(..4);

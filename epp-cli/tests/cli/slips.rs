@@ -25,3 +25,17 @@ fn only_an_auth_code_is_sent_as_one() {
     }
     assert_eq!(received(&sandbox, "info").len(), 5);
 }
+
+#[test]
+fn a_huge_file_is_refused_with_its_limit_and_is_not_echoed() {
+    let user = Operator::new();
+    user.registry("test", Dialect::Generic, "");
+    let huge = "z".repeat(33 << 20);
+    user.write("huge", &huge);
+    let lines = ["check domain --from huge", "decode huge", "send huge", "reconcile huge", "--config huge hello"];
+    for run in lines.map(|line| user.epp(line)).into_iter().chain([user.pipe("", &huge)]) {
+        let run = run.exits(2).says("over the limit of");
+        assert!(!run.err.contains("zzz") && !run.out.contains("zzz"));
+    }
+    user.pipe("", "# a script may be of any length\n".repeat(40_000)).exits(0);
+}

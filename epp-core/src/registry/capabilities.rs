@@ -30,6 +30,8 @@ pub struct Capabilities {
     /// The length of a generated auth code. The default, 22, holds the 128 bits that RFC 9154 asks for.
     #[setters(into = false)]
     pub auth_code_length: usize,
+    /// How much of a contact an update carries.
+    pub contact_updates: ContactUpdates,
     #[setters(skip)]
     lacking: Vec<(Feature, String)>,
 }
@@ -67,6 +69,19 @@ pub enum AuthCodes {
     Ignored,
 }
 
+/// How much of a contact an update carries. What the caller did not give is looked up first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ContactUpdates {
+    /// Only what changes, for a registry that keeps the rest of a postal form and of `disclose`.
+    Changes,
+    /// The whole of each postal form that changes, and the whole of `disclose`. This is the default.
+    WholeForms,
+    /// Every field but the auth code, for a registry that erases what an update leaves out.
+    WholeContact,
+}
+
 impl Default for Capabilities {
     fn default() -> Self {
         let no_renewal = "a transfer here always renews the name: give a period, or none for the registry's own";
@@ -78,6 +93,7 @@ impl Default for Capabilities {
             max_contact_id: 16,
             auth_codes: AuthCodes::Generated,
             auth_code_length: 22,
+            contact_updates: ContactUpdates::WholeForms,
             lacking: vec![(Feature::TransferWithoutRenewal, no_renewal.to_owned())],
         }
     }

@@ -13,7 +13,7 @@ pub mod standard;
 use std::any::Any;
 
 use async_trait::async_trait;
-pub use capabilities::{AuthCodes, Capabilities, Feature};
+pub use capabilities::{AuthCodes, Capabilities, ContactUpdates, Feature};
 
 use crate::ext::fee::{self, Quote};
 use crate::poll::Polled;

@@ -9,7 +9,7 @@ use serde_json::Value;
 use serde_path_to_error::Segment;
 use toml::de::{DeTable, DeValue};
 
-use crate::text::{decode_file, unknown_choice};
+use crate::text::{LARGEST_SETTINGS, decode_file, read_file, unknown_choice};
 use crate::{Error, Result, Secret};
 
 pub(crate) struct Source {
@@ -75,7 +75,8 @@ impl Source {
 }
 
 fn read_text(path: &Path) -> Result<String, String> {
-    let bytes = std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    let bytes =
+        read_file(path, LARGEST_SETTINGS).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     decode_file(&bytes).map_err(|line| format!("{}:{line}: this is not UTF-8: save the file as UTF-8", path.display()))
 }
 

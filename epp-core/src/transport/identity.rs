@@ -89,7 +89,8 @@ impl Facts {
 }
 
 fn read(path: &Path) -> Result<Vec<u8>, String> {
-    let bytes = std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    let bytes = crate::text::read_file(path, crate::text::LARGEST_SETTINGS)
+        .map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     // PEM may have been through an editor; anything else is binary.
     let pem = crate::text::decode_file(&bytes).ok().filter(|text| text.contains("-----BEGIN"));
     Ok(pem.map_or(bytes, |text| text.lines().flat_map(|line| line.trim().bytes().chain([b'\n'])).collect()))

@@ -61,6 +61,9 @@ fn empty(dialect: Dialect) -> State {
     State::new(dialect.rules(), tables)
 }
 
+/// Some hundred thousand objects, which is far more than a file that is rewritten at each change can serve.
+const LARGEST_FILE: usize = 256 << 20;
+
 struct StateFile {
     path: PathBuf,
     dialect: Dialect,
@@ -73,7 +76,7 @@ impl StateFile {
     fn load(&mut self, state: &mut State) -> Result<File, Error> {
         let known = self.known.take();
         let lock = self.lock().map_err(|error| self.unusable("locked", &error))?;
-        match fs::read(&self.path) {
+        match epp_core::text::read_file(&self.path, LARGEST_FILE) {
             Ok(bytes) => {
                 if known.as_ref() != Some(&bytes) {
                     *state = State::new(self.dialect.rules(), self.parse(&bytes)?);

@@ -1,4 +1,9 @@
-//! Wording and escaping for text that people read.
+//! Wording and escaping for text that people read, and reading the files that they write.
+
+mod file;
+
+pub(crate) use file::LARGEST_SETTINGS;
+pub use file::{read_at_most, read_file};
 
 /// Text with its control characters, line breaks and tabs aside, and its direction overrides written as escapes, so
 /// that it cannot drive a terminal.
