@@ -95,6 +95,13 @@ pub(crate) fn explain(profiles: &[&'static Profile], words: &[String]) -> Result
             return Ok(describe(&Grammar::new(operation, profiles)));
         }
     }
+    // Pepper joins a command's words: `help create-domain`.
+    if let [word] = words
+        && let Some((verb, object)) = word.split_once('-')
+        && let Ok(text) = explain(profiles, &[verb.to_owned(), object.to_owned()])
+    {
+        return Ok(text);
+    }
     let mut text = String::new();
     section(
         &mut text,

@@ -3,14 +3,15 @@
 use epp_core::text::unknown_choice;
 use epp_core::{Error, Result};
 
-/// Splits a line at white space, with a shell's quotes and backslashes. Nothing is expanded, and `#` is an ordinary
-/// character, since ids and addresses can start with it.
+/// Splits a line at white space, with a shell's quotes and backslashes. Nothing is expanded. A `#` that stands
+/// alone starts a comment; one in a word does not, since ids and addresses can start with it.
 pub(crate) fn split(line: &str) -> Result<Vec<String>> {
     let (mut words, mut word, mut quote) = (Vec::new(), None::<String>, None);
     let mut chars = line.chars().peekable();
     while let Some(c) = chars.next() {
         match (quote, c) {
             (None, _) if c.is_whitespace() => words.extend(word.take()),
+            (None, '#') if word.is_none() && chars.peek().is_none_or(|next| next.is_whitespace()) => break,
             (None, '\'' | '"') => (quote, word) = (Some(c), Some(word.unwrap_or_default())),
             (Some(open), _) if c == open => quote = None,
             (None, '\\') => word.get_or_insert_default().push(chars.next().unwrap_or(c)),
@@ -86,6 +87,12 @@ fn unknown(name: &str, known: &[Opt]) -> Error {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_hash_that_stands_alone_starts_a_comment() {
+        assert_eq!(split("renew a.test # Pat's, for 2 years").unwrap(), ["renew", "a.test"]);
+        assert_eq!(split(r"a# '#' \# 'b # c' #").unwrap(), ["a#", "#", "#", "b # c"]);
+    }
 
     #[test]
     fn words_are_quoted_as_in_a_shell() {

@@ -75,6 +75,15 @@ impl Sandbox {
         self.state(|state| state.advance(by));
     }
 
+    /// Gives each account the names that are known to be on the registry's own test server, such as Nominet's
+    /// `duncan-TAG.co.uk`. A name that exists is left as it is. It fails if none are known for the dialect.
+    pub fn load_test_data(&self) -> Result<(), Error> {
+        let unknown = || Error::Setting(format!("no test data is known for the dialect {}", self.dialect()));
+        let load = self.dialect().rules().test_data.ok_or_else(unknown)?;
+        let accounts = &self.server.config.accounts;
+        self.server.engine().store.transact(|state| accounts.iter().for_each(|account| load(state, account)))
+    }
+
     /// Sets how a Nominet tag treats names that are released to it.
     pub fn set_handshake(&self, tag: &str, handshake: Handshake) {
         self.state(|state| state.registrar_mut(&self.account(tag)).handshake = handshake);

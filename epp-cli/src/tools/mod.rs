@@ -1,5 +1,6 @@
 //! The commands that are not operations on a registry.
 
+mod advance;
 mod decode;
 mod demo;
 mod doctor;
@@ -72,6 +73,9 @@ pub(crate) enum SandboxTool {
     /// Serve a simulated registry until interrupted; --nossl turns TLS off
     #[command(after_help = "Example: epp sandbox serve --dialect generic --listen 127.0.0.1:7000")]
     Serve(serve::Serve),
+    /// Move a simulated registry's clock on
+    #[command(after_help = "Example: epp sandbox advance 30d --state uk.json")]
+    Advance(advance::Advance),
 }
 
 /// The tool that the words name, if they name one.
@@ -100,7 +104,7 @@ pub(crate) fn help(words: &[String]) -> Option<String> {
 impl Tool {
     /// Whether it is a server, for which a signal is the ordinary way to stop.
     pub(crate) fn handles_signals(&self) -> bool {
-        matches!(self, Self::Sandbox(_) | Self::Gateway | Self::Proxy(_))
+        matches!(self, Self::Sandbox(SandboxTool::Serve(_)) | Self::Gateway | Self::Proxy(_))
     }
 
     pub(crate) fn has_secret(&self) -> bool {
@@ -118,6 +122,7 @@ impl Tool {
             Self::Init { file } => init::run(&console.flags, file),
             Self::Profiles => profiles::run(console.printer),
             Self::Sandbox(SandboxTool::Serve(serve)) => serve.run(console).await,
+            Self::Sandbox(SandboxTool::Advance(advance)) => advance.run(console).await,
             Self::Completions { shell } => manual::completions(shell),
             Self::Man => manual::page(),
         }

@@ -1,5 +1,6 @@
 use std::net::SocketAddr;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use epp_core::{Error, Result, Secret};
 use epp_sandbox::{Dialect, OTHER_USER, PASSWORD, Sandbox, USER};
@@ -22,6 +23,9 @@ pub(crate) struct Serve {
     /// Keep the registry's data in this file, and not only in memory
     #[arg(long, value_name = "FILE")]
     state: Option<PathBuf>,
+    /// Give each account the names that are known to be on the registry's own test server
+    #[arg(long)]
+    test_data: bool,
 }
 
 /// An address to listen on, which may be given by a host's name, or as a port of loopback.
@@ -40,6 +44,7 @@ impl Serve {
                 account.expose().split_once(':').ok_or_else(|| Error::invalid("--account takes USER:PASS"))?;
             builder = builder.account(user, password);
         }
+        let has_state = self.state.is_some();
         let sandbox = self
             .state
             .into_iter()
@@ -47,6 +52,13 @@ impl Serve {
             .start()
             .await
             .map_err(Error::config)?;
+        if self.test_data {
+            sandbox.load_test_data().map_err(Error::config)?;
+        }
+        if has_state {
+            // This writes the file, so that `sandbox advance` finds it before any command has come.
+            sandbox.advance(Duration::ZERO);
+        }
         let (address, dialect) = (sandbox.address(), self.dialect);
         let ca_file = sandbox.ca_pem().map(|pem| save_ca(pem, address.port())).transpose()?;
         match console.printer.is_json {

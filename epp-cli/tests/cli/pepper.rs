@@ -25,6 +25,7 @@ fn a_script_with_every_pepper_command_runs() {
         r#"# Settings
 help
 help create domain
+help create-domain   # as Pepper's own help has it
 host 127.0.0.1
 port {port}
 ssl on

@@ -26,7 +26,7 @@ pub enum Dialect {
     /// Today's .UK. The sandbox's choices: a referral is decided after two days; a name counts as paid for once it is
     /// invoiced; a lock shows as `server…` statuses; older versions of an extension have the newest one's shape.
     Nominet,
-    /// .UK from February 2027. The sandbox's choices: `fee-1.0`; the periods of Nominet's gTLDs; no renewal on a
+    /// .UK from February 2027. The sandbox's choices: `fee-0.23`; the periods of Nominet's gTLDs; no renewal on a
     /// transfer whose period is absent or 0; a restore with no report; auto-renewal for accounts that end in `_`.
     NominetStandard,
     /// CentralNic, in any zone. The sandbox's choices: 2003 and 2004 for a missing or wrong fee, 2306 for a weak auth

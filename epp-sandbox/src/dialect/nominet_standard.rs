@@ -14,8 +14,10 @@ use crate::state::{Contact, Domain, Host, Kind, Message, State, days};
 pub(super) static RULES: Rules = Rules {
     server_id: "Nominet standard platform (simulation)",
     objects: &[&domain::SERVICE, &contact::SERVICE, &host::SERVICE, &org::SERVICE],
-    extensions: &[&rgp::SERVICE, &sec_dns::SERVICE, &SECURE_AUTH_INFO, &fee::SERVICE, &org_ext::SERVICE],
+    extensions: &[&rgp::SERVICE, &sec_dns::SERVICE, &SECURE_AUTH_INFO, &fee::V0_23, &org_ext::SERVICE],
     policy,
+    // A portfolio moves with the platform.
+    test_data: Some(nominet::test_data::load),
     max_connections: Some(6),
     idle_timeout: Some(Duration::from_mins(30)),
     pads_short_tags: true,

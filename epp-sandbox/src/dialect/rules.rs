@@ -18,6 +18,8 @@ pub(crate) struct Rules {
     pub(crate) extensions: &'static [&'static Service],
     /// Extensions that are offered, and accepted without effect.
     pub(crate) ignored: &'static [&'static str],
+    /// What a login may name as objects, though the greeting does not.
+    pub(crate) also_objects: &'static [&'static str],
     /// Whether the greeting after login has only what was announced.
     pub(crate) narrows_greeting: bool,
     /// May refuse a login's set of services, or add to it.
@@ -34,6 +36,9 @@ pub(crate) struct Rules {
     pub(crate) pads_short_tags: bool,
     pub(crate) empty_transaction_id: bool,
     pub(crate) forgives_net_epp: bool,
+    pub(crate) ignores_empty_dnssec: bool,
+    /// Gives an account the objects that the registry's own test server has.
+    pub(crate) test_data: Option<fn(&mut State, account: &str)>,
 
     /// The end of every ROID.
     pub(crate) repository: &'static str,
@@ -84,6 +89,7 @@ impl Rules {
         objects: &[],
         extensions: &[],
         ignored: &[],
+        also_objects: &[],
         narrows_greeting: false,
         login: |_| Ok(()),
         policy: |_, _| Ok(()),
@@ -95,6 +101,8 @@ impl Rules {
         pads_short_tags: false,
         empty_transaction_id: false,
         forgives_net_epp: false,
+        ignores_empty_dnssec: false,
+        test_data: None,
         repository: "SIM",
         date_format: "%Y-%m-%dT%H:%M:%SZ",
         message_id_prefix: "",

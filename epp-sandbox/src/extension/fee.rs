@@ -1,4 +1,4 @@
-//! Fees (RFC 8748).
+//! Fees (RFC 8748), and its draft 0.23, which differs only in the answer to a check.
 
 use epp_core::xml::{Node, Writer};
 use rust_decimal::Decimal;
@@ -8,23 +8,32 @@ use crate::object::billing::{self, Bill, money};
 use crate::object::domain::{self, PERIOD};
 use crate::object::name;
 use crate::protocol::grammar::{ANY, Attribute, BOOLEAN, DECIMAL, LANG, Rule, Text, group, leaf, may, must};
-use crate::protocol::{Context, Done, Event, Fields, Finding, Part, Service, ensure, extend};
+use crate::protocol::{Context, Done, Event, Extension, Fields, Finding, Part, Service, ensure, extend};
 use crate::state::Kind;
 
 const URI: &str = "urn:ietf:params:xml:ns:epp:fee-1.0";
+const URI_0_23: &str = "urn:ietf:params:xml:ns:fee-0.23";
 
-pub(crate) static SERVICE: Service = Service {
-    uris: &[URI],
-    extends: &[
-        extend(&[Kind::Domain], &["check"], group("check", &[CURRENCY.optional(), COMMAND.some()])),
-        extend(&[Kind::Domain], &["create"], group("create", AGREEMENT)),
-        extend(&[Kind::Domain], &["renew"], group("renew", AGREEMENT)),
-        extend(&[Kind::Domain], &["transfer"], group("transfer", AGREEMENT)),
-        extend(&[Kind::Domain], &["update"], group("update", AGREEMENT)),
-    ],
-    hook,
+pub(crate) static SERVICE: Service =
+    Service { uris: &[URI], extends: EXTENDS, hook: |cx, event| hook(cx, event, &SERVICE, URI), ..Service::BLANK };
+
+pub(crate) static V0_23: Service = Service {
+    uris: &[URI_0_23],
+    extends: EXTENDS,
+    hook: |cx, event| hook(cx, event, &V0_23, URI_0_23),
     ..Service::BLANK
 };
+
+/// Newest first.
+static VERSIONS: [&Service; 4] = [&SERVICE, &V0_23, &V0_5, &V0_4];
+
+const EXTENDS: &[Extension] = &[
+    extend(&[Kind::Domain], &["check"], group("check", &[CURRENCY.optional(), COMMAND.some()])),
+    extend(&[Kind::Domain], &["create"], group("create", AGREEMENT)),
+    extend(&[Kind::Domain], &["renew"], group("renew", AGREEMENT)),
+    extend(&[Kind::Domain], &["transfer"], group("transfer", AGREEMENT)),
+    extend(&[Kind::Domain], &["update"], group("update", AGREEMENT)),
+];
 
 pub(super) const CURRENCY: Rule =
     leaf("currency", Text::Matching(|it| it.len() == 3 && it.bytes().all(|byte| byte.is_ascii_uppercase())));
@@ -48,25 +57,25 @@ const AGREEMENT: &[Rule] = &[
     leaf("credit", DECIMAL).with(&[may("description", ANY), LANG]).many(),
 ];
 
-fn hook(cx: &mut Context<'_>, event: &mut Event<'_>) -> Done {
+fn hook(cx: &mut Context<'_>, event: &mut Event<'_>, version: &Service, uri: &'static str) -> Done {
     match event {
-        Event::Check(Kind::Domain, findings) => return check(cx, findings),
+        Event::Check(Kind::Domain, findings) => return check(cx, findings, version, uri),
         Event::Charge(bill) => return verify(cx, bill),
-        Event::Charged(bill) if answers_in(cx, &SERVICE) => {
-            cx.extend(Part::new(result_name(bill), URI, |w| {
+        Event::Charged(bill) if answers_in(cx, version) => {
+            cx.extend(Part::new(result_name(bill), uri, |w| {
                 w.leaf("fee:currency", cx.rules.currency);
                 write_fee(w, bill);
                 write_account(w, cx);
             }));
         }
-        Event::Refunded(amount) if answers_in(cx, &SERVICE) => cx.extend(refund(cx, URI, *amount)),
+        Event::Refunded(amount) if answers_in(cx, version) => cx.extend(refund(cx, uri, *amount)),
         _ => {}
     }
     Ok(())
 }
 
-fn check(cx: &mut Context<'_>, findings: &mut [Finding]) -> Done {
-    let Some(node) = cx.extension(&SERVICE) else {
+fn check(cx: &mut Context<'_>, findings: &mut [Finding], version: &Service, uri: &'static str) -> Done {
+    let Some(node) = cx.extension(version) else {
         // RFC 8748 section 4: a name that cannot be created without the extension is not available without it.
         let has_draft = used(cx).is_some();
         for finding in findings.iter_mut().filter(|it| !has_draft && billing::is_premium(cx.rules, &it.name)) {
@@ -78,7 +87,7 @@ fn check(cx: &mut Context<'_>, findings: &mut [Finding]) -> Done {
     let is_named = |it: Node<'_>| it.attr("name") != Some("custom") || it.attr("customName").is_some();
     ensure(node.children("command").all(is_named), 2003, "A custom command needs a customName")?;
     ensure(node.elements().count() <= 32, 2306, "Too many commands to price")?;
-    cx.extend(Part::new("fee:chkData", URI, |w| {
+    cx.extend(Part::new("fee:chkData", uri, |w| {
         w.leaf("fee:currency", cx.rules.currency);
         findings.iter().for_each(|finding| write_prices(w, cx, node, &finding.name));
     }));
@@ -95,18 +104,20 @@ fn write_prices(w: &mut Writer<'_>, cx: &Context<'_>, check: Node<'_>, name: &st
             return w
                 .leaf("fee:reason", if is_served { "The longest period is 10 years" } else { "Not registrable here" });
         }
-        w.leaf("fee:class", Bill::new(cx.rules, name, "create", 12).class());
+        let is_draft = check.namespace() == URI_0_23;
+        w.leaves("fee:class", (!is_draft).then(|| Bill::new(cx.rules, name, "create", 12).class()));
         for command in check.children("command") {
             let bill = quote(cx, name, command.attr("name").unwrap_or_default(), command);
             let mut element = w.element("fee:command");
             for attribute in ["name", "customName", "phase", "subphase"] {
                 element = element.maybe_attr(attribute, command.attr(attribute));
             }
-            element.attr("standard", u8::from(!bill.is_premium)).children(|w| {
+            element.maybe_attr("standard", (!is_draft).then_some(u8::from(!bill.is_premium))).children(|w| {
                 if command.attr("name") != Some("restore") {
                     write_period(w, command);
                 }
                 write_fee(w, &bill);
+                w.leaves("fee:class", is_draft.then(|| bill.class()));
             });
         }
     });
@@ -162,12 +173,12 @@ pub(super) fn check_currency(cx: &Context<'_>, node: Node<'_>) -> Done {
 
 /// The version that the command uses, and its element.
 fn used<'a>(cx: &Context<'a>) -> Option<(&'static Service, Node<'a>)> {
-    [&SERVICE, &V0_5, &V0_4].into_iter().find_map(|version| Some((version, cx.extension(version)?)))
+    VERSIONS.into_iter().find_map(|version| Some((version, cx.extension(version)?)))
 }
 
 /// Whether results go in this version: the one that the command used, or else the newest announced.
 pub(super) fn answers_in(cx: &Context<'_>, version: &Service) -> bool {
-    let announced = || [&SERVICE, &V0_5, &V0_4].into_iter().find(|version| cx.announced(version));
+    let announced = || VERSIONS.into_iter().find(|version| cx.announced(version));
     used(cx).map(|(version, _)| version).or_else(announced).is_some_and(|it| std::ptr::eq(it, version))
 }
 

@@ -33,6 +33,7 @@ pub(crate) static PORTABLE: &[&Service] = &[
     &sec_dns::SERVICE,
     &rgp::SERVICE,
     &fee::SERVICE,
+    &fee::V0_23,
     &fee_draft::V0_5,
     &fee_draft::V0_4,
     &launch::SERVICE,

@@ -6,7 +6,7 @@ use crate::protocol::grammar::{BOOLEAN, Rule, Text, choice, group, leaf, may};
 use crate::protocol::{Context, Done, Event, Fields, Part, Service, ensure, extend};
 use crate::state::{Domain, Ds, Key, Kind};
 
-const URI: &str = "urn:ietf:params:xml:ns:secDNS-1.1";
+pub(crate) const URI: &str = "urn:ietf:params:xml:ns:secDNS-1.1";
 const SIGNATURE_LIFE: &str = "secDNS:maxSigLife";
 
 /// The sandbox's choice.
@@ -61,7 +61,8 @@ fn hook(cx: &mut Context<'_>, event: &mut Event<'_>) -> Done {
 }
 
 fn update(cx: &Context<'_>, node: Node<'_>, domain: &mut Domain) -> Done {
-    ensure(node.elements().next().is_some(), 2003, "A secDNS update needs rem, add or chg")?;
+    let is_in_order = node.elements().next().is_some() || cx.rules.ignores_empty_dnssec;
+    ensure(is_in_order, 2003, "A secDNS update needs rem, add or chg")?;
     if let Some(removal) = node.child("rem") {
         let all = removal.get("all").unwrap_or(false);
         let records: Vec<_> = removal.children("dsData").map(read_ds).collect();

@@ -60,7 +60,8 @@ impl Attempt {
             let (list, code) = if named.name() == "objURI" { (&menu.objects, 2307) } else { (&menu.extensions, 2103) };
             let uri = menu.standard(named.text());
             let in_either_list = menu.service(uri).is_none_or(|service| service.in_either_list);
-            if !(list.iter().any(|it| it == uri) || (in_either_list && menu.lists(uri))) {
+            let is_tolerated = named.name() == "objURI" && rules.also_objects.contains(&uri);
+            if !(list.iter().any(|it| it == uri) || (in_either_list && menu.lists(uri)) || is_tolerated) {
                 let reason = format!("{} is not offered as an {}", named.text(), named.name());
                 return Err(Refusal::new(code, reason).at(named));
             }

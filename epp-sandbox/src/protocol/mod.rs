@@ -16,7 +16,7 @@ pub(crate) use menu::Menu;
 pub(crate) use reply::{Done, Part, Refusal, Reply, ensure, escape, one_line, refuse};
 pub(crate) use request::Fields;
 pub use request::Request;
-pub(crate) use service::{Event, Finding, Hook, Service, extend, handle};
+pub(crate) use service::{Event, Extension, Finding, Hook, Service, extend, handle};
 
 const EPP: &str = "urn:ietf:params:xml:ns:epp-1.0";
 const PROLOG: &str = r#"<?xml version="1.0" encoding="UTF-8" standalone="no"?>"#;

@@ -21,6 +21,7 @@ mod client;
 mod extensions;
 mod faults;
 mod nominet;
+mod nominet_clients;
 mod objects;
 mod persistence;
 mod registries;

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use crate::{extensions, nominet, objects, registries, session};
+use crate::{extensions, nominet, nominet_clients, objects, registries, session};
 
 #[tokio::test]
 #[ignore = "needs xmllint and ../shared"]
@@ -15,6 +15,7 @@ async fn every_reply_of_every_dialect_is_valid() {
         objects::tour().await,
         extensions::tour().await,
         nominet::tour().await,
+        nominet_clients::tour().await,
         registries::tour().await,
     ];
     // The bundle has no schema for the first three, and only the RFC's limit on ids.

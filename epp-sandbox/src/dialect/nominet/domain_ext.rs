@@ -98,8 +98,9 @@ fn apply(cx: &Context<'_>, node: Node<'_>, domain: &mut Domain) -> Done {
         ensure(is_known, 2303, format!("The tag has no reseller {reference}"))?;
     }
     let is_set = |name| field(domain, name).is_some();
-    let clashes = is_set("auto-bill") && ["next-bill", "recur-bill", "renew-not-required"].into_iter().any(is_set);
-    ensure(!clashes, 2306, "auto-bill cannot be combined with next-bill, recur-bill or renew-not-required")
+    let bills_customer = field(domain, "recur-bill") == Some("bc");
+    let clashes = is_set("auto-bill") && (is_set("next-bill") || is_set("renew-not-required") || bills_customer);
+    ensure(!clashes, 2306, "auto-bill cannot be combined with next-bill, renew-not-required or a recur-bill of bc")
 }
 
 fn describe(cx: &Context<'_>, domain: &Domain) -> Part {

@@ -14,6 +14,8 @@ pub(super) fn reword(cx: &mut Context<'_>, refusal: &mut Refusal) {
         (_, _, 2001) if refusal.reason.contains("is unknown") => (2001, "V007"),
         (Some(Kind::Domain), "create", 2302) => return quota::note_clash(cx),
         (Some(Kind::Domain), "create", 2306) if !is_served() => (2306, "V009"),
+        (Some(Kind::Domain), "renew", 2306) if refusal.reason.starts_with("curExpDate") => (2306, "V120"),
+        (_, "update", 2303) if request.object().is_some_and(|it| it.name() == "unrenew") => (2303, "V208"),
         (Some(Kind::Domain), "renew", code @ (2105 | 2304 | 2306)) => (code, "V128"),
         (Some(Kind::Contact), "create", 2302) => (2302, "V279"),
         _ => return,

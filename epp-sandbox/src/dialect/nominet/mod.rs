@@ -20,6 +20,7 @@ mod quality;
 mod quota;
 mod release;
 mod resellers;
+pub(super) mod test_data;
 mod unrenew;
 mod warnings;
 
@@ -66,6 +67,10 @@ pub(super) static RULES: Rules = Rules {
         &warnings::SERVICE,
         &sec_dns::SERVICE,
     ],
+    // Net::EPP::Registry::Nominet names these, and its tests pass on Nominet's testbed.
+    also_objects: &["urn:ietf:params:xml:ns:epp-1.0", "urn:ietf:params:xml:ns:eppcom-1.0", sec_dns::URI],
+    ignores_empty_dnssec: true,
+    test_data: Some(test_data::load),
     narrows_greeting: true,
     login,
     policy,
@@ -151,7 +156,7 @@ fn must_only_unlock(cx: &Context<'_>, event: &Event<'_>) -> Done {
     else {
         return Ok(());
     };
-    let changes = update.elements().flat_map(Node::elements).count() + cx.request.extensions.len();
+    let changes = update.elements().chain(cx.request.extensions.iter().copied()).flat_map(Node::elements).count();
     let is_only_unlock = changes == 1 && items(update, "rem", "status").count() == 1;
     ensure(is_only_unlock, 2304, format!("Remove {UPDATE_PROHIBITED} in an update of its own"))
 }

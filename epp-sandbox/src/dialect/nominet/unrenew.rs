@@ -1,13 +1,14 @@
-//! Taking a renewal back. Which cause has which of the two V-codes is the sandbox's choice.
+//! Taking a renewal back. Which cause has which V-code is the sandbox's choice.
 
 use std::collections::BTreeMap;
 
 use chrono::Datelike;
 use epp_core::xml::Node;
 
-use super::lifecycle;
+use super::{domains, lifecycle};
 use crate::object::billing::Bill;
 use crate::object::domain;
+use crate::object::name::zone;
 use crate::protocol::grammar::{LABEL, group, leaf};
 use crate::protocol::{Context, Done, Service, ensure, handle, refuse};
 use crate::state::Time;
@@ -27,12 +28,11 @@ fn unrenew(cx: &mut Context<'_>, node: Node<'_>) -> Done {
         domain::must_be_settled(&domain)?;
         let name = domain.name.clone();
         let renewal = domain.uk.renewal.take().filter(|(renewed, _)| cx.state.now < lifecycle::invoiced(*renewed));
-        let Some((renewed, expiry)) = renewal else {
-            return refuse(2306, format!("V270 {name} has no renewal that is yet to be invoiced"));
+        let Some((_, expiry)) = renewal else {
+            let v_code = if domains::is_referred(zone(&name)) { "V265" } else { "V270" };
+            return refuse(2306, format!("{v_code} {name} has no renewal that is yet to be invoiced"));
         };
         ensure(!domain.uk.was_unrenewed, 2306, format!("V273 {name} has been unrenewed before"))?;
-        let is_new = month(renewed) == month(domain.record.created);
-        ensure(!is_new, 2306, format!("V273 {name} was registered in the month of its renewal"))?;
         let refund = Bill::new(cx.rules, &name, "renew", month(domain.expires).abs_diff(month(expiry))).amount;
         (domain.expires, domain.uk.was_unrenewed) = (expiry, true);
         domain.graces.clear();
