@@ -9,6 +9,7 @@ use epp_core::session::Hook;
 use epp_core::{Error, ErrorKind, Request, Result, Secret, async_trait};
 use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
+use tokio::sync::watch;
 
 use crate::lock;
 use crate::settings::{ClientSettings, Settings};
@@ -86,13 +87,12 @@ pub(crate) enum Rejection {
     Throttled,
 }
 
-pub(crate) struct Clients {
-    clients: Vec<Arc<Client>>,
-    throttle: Mutex<Throttle>,
-}
+/// The clients of one reading of the configuration.
+#[derive(Clone)]
+pub(crate) struct Roster(Arc<[Arc<Client>]>);
 
-impl Clients {
-    pub(crate) fn new(settings: &Settings, place: &Place) -> Result<Self> {
+impl Roster {
+    pub(crate) fn read(settings: &Settings, place: &Place) -> Result<Self> {
         let mut clients: Vec<Arc<Client>> = Vec::new();
         for (name, settings) in &settings.client {
             let place = place.child("client").child(name);
@@ -102,7 +102,39 @@ impl Clients {
             }
             clients.push(client.into());
         }
-        Ok(Self { clients, throttle: Mutex::default() })
+        Ok(Self(clients.into()))
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Arc<Client>> {
+        self.0.iter()
+    }
+
+    fn find(&self, name: &str) -> Option<&Arc<Client>> {
+        self.iter().find(|client| &*client.name == name)
+    }
+}
+
+pub(crate) struct Clients {
+    roster: watch::Sender<Roster>,
+    throttle: Mutex<Throttle>,
+}
+
+impl Clients {
+    pub(crate) fn new(roster: Roster) -> Self {
+        Self { roster: watch::Sender::new(roster), throttle: Mutex::default() }
+    }
+
+    pub(crate) fn roster(&self) -> Roster {
+        self.roster.borrow().clone()
+    }
+
+    pub(crate) fn replace(&self, roster: Roster) {
+        self.roster.send_replace(roster);
+    }
+
+    /// A client that logged in earlier, with the rights that it has now; or why it has none.
+    pub(crate) fn current(&self, name: &str) -> Result<Arc<Client>, String> {
+        self.find(name).ok_or_else(|| format!("the client `{name}` has been removed from the configuration"))
     }
 
     pub(crate) async fn by_password(
@@ -111,7 +143,8 @@ impl Clients {
         name: &str,
         given: &str,
     ) -> Result<Arc<Client>, Rejection> {
-        let named = self.find(name);
+        let roster = self.roster();
+        let named = roster.find(name);
         let is_right = is_match(named.and_then(|client| client.password.as_ref()), &hash(given));
         // An unknown name is not logged, since it may be a password in the wrong place.
         let who = named.map_or("an unknown client", |client| &client.name);
@@ -122,7 +155,8 @@ impl Clients {
         let given = hash(token);
         let check =
             |found, client| Some(client).filter(|it: &&Arc<Client>| is_match(it.token.as_ref(), &given)).or(found);
-        match self.clients.iter().fold(None, check) {
+        let roster = self.roster();
+        match roster.iter().fold(None, check) {
             Some(client) if token.trim().len() >= STRONG_TOKEN => Ok(client.clone()),
             found => self.decide(ip, None, found, "a token").await,
         }
@@ -152,8 +186,8 @@ impl Clients {
         Err(rejection)
     }
 
-    fn find(&self, name: &str) -> Option<&Arc<Client>> {
-        self.clients.iter().find(|client| &*client.name == name)
+    fn find(&self, name: &str) -> Option<Arc<Client>> {
+        self.roster.borrow().find(name).cloned()
     }
 }
 
@@ -161,8 +195,9 @@ impl Clients {
 #[async_trait]
 impl Hook for Clients {
     async fn before(&self, request: &Request) -> Result<()> {
-        let Some(client) = request.origin().and_then(|name| self.find(name)) else { return Ok(()) };
-        let permitted = client.permit(request.account().registry(), request.verb().is_change());
+        let Some(name) = request.origin() else { return Ok(()) };
+        let permitted =
+            self.current(name).and_then(|it| it.permit(request.account().registry(), request.verb().is_change()));
         permitted.map_err(|why| Error::new(ErrorKind::Withheld, why))
     }
 }

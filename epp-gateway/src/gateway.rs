@@ -6,10 +6,12 @@ use epp_core::{Config, Registries, Result};
 use epp_journal::Journal;
 use serde::Serialize;
 
-use crate::clients::Clients;
+use crate::clients::{Clients, Roster};
 use crate::metrics::Metrics;
+use crate::reload::{Reloader, verify_registries};
 use crate::settings::Settings;
 use crate::socket::{Listener, Server};
+use crate::tls::Certificate;
 use crate::{Address, epp, http, poller, tls};
 
 /// The daemon of a configuration's `[gateway]` section, listening but not yet answering.
@@ -37,6 +39,7 @@ pub(crate) struct Shared {
     pub(crate) registries: Registries,
     pub(crate) journal: Journal,
     pub(crate) clients: Arc<Clients>,
+    pub(crate) certificate: Arc<Certificate>,
     pub(crate) metrics: Arc<Metrics>,
     pub(crate) server: Server,
 }
@@ -54,8 +57,9 @@ impl Gateway {
 
     async fn assemble(config: &Config, journal: Option<Journal>) -> Result<Self> {
         let (settings, place) = Settings::read(config)?;
-        let (clients, metrics) = (Arc::new(Clients::new(&settings, &place)?), Arc::new(Metrics::default()));
-        let identity = settings.identity(&place)?;
+        let clients = Arc::new(Clients::new(Roster::read(&settings, &place)?));
+        let certificate = Certificate::new(settings.identity(&place)?);
+        let metrics = Arc::new(Metrics::default());
         let journal = match journal {
             Some(journal) => journal,
             None => Journal::from_config(config).await?,
@@ -68,11 +72,8 @@ impl Gateway {
         let epp = settings.listen.iter().map(|listen| (&listen.address, Some(listen.registry.clone()), listen.tls()));
         let wanted: Vec<_> = http.chain(epp).collect();
         let acceptor =
-            wanted.iter().any(|(.., tls)| *tls).then(|| tls::acceptor(identity.as_ref(), None)).transpose()?;
-        let used = settings.client.values().flat_map(|client| &client.registries).chain(&settings.poll);
-        for name in used {
-            registries.get(name)?.session().verify()?;
-        }
+            wanted.iter().any(|(.., tls)| *tls).then(|| tls::acceptor(certificate.clone(), None)).transpose()?;
+        verify_registries(&settings, &place, &registries)?;
         let (mut endpoints, mut listeners) = (Vec::new(), Vec::new());
         for (address, registry, tls) in wanted {
             let listener = Listener::bind(address, acceptor.clone().filter(|_| tls)).await?;
@@ -81,7 +82,7 @@ impl Gateway {
         }
         let server = Server::new(settings.max_clients, settings.login_timeout);
         Ok(Self {
-            shared: Arc::new(Shared { settings, registries, journal, clients, metrics, server }),
+            shared: Arc::new(Shared { settings, registries, journal, clients, certificate, metrics, server }),
             endpoints,
             listeners,
         })
@@ -95,6 +96,11 @@ impl Gateway {
     /// Its journal.
     pub fn journal(&self) -> &Journal {
         &self.shared.journal
+    }
+
+    /// A handle that replaces its clients and its certificate while it runs.
+    pub fn reloader(&self) -> Reloader {
+        Reloader(self.shared.clone())
     }
 
     /// Serves until `shutdown` completes. It then takes no more commands, answers those in hand, logs out of the

@@ -19,6 +19,7 @@ mod metrics;
 mod poller;
 pub mod proxy;
 mod relay;
+mod reload;
 mod reply;
 mod settings;
 mod socket;
@@ -27,6 +28,7 @@ mod throttle;
 mod tls;
 
 pub use gateway::{Endpoint, Gateway};
+pub use reload::Reloader;
 pub use socket::Address;
 
 /// No lock here guards anything that a panic could leave half done.

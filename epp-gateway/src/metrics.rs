@@ -1,43 +1,71 @@
-//! Counts for Prometheus, in its text format.
+//! What the gateway counts, for Prometheus and for the console.
 
-use std::collections::BTreeMap;
-use std::fmt::{Display, Write};
 use std::sync::Mutex;
+use std::sync::atomic::AtomicU64;
 
 use epp_core::session::Hook;
 use epp_core::{Error, ErrorKind, Request, Response, Result, Verb, async_trait};
 use epp_journal::{Search, State};
+use prometheus_client::encoding::prometheus_text;
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
+use prometheus_client::metrics::histogram::Histogram;
+use prometheus_client::registry::Registry as Exposition;
 
 use crate::gateway::Shared;
 use crate::lock;
 use crate::stopwatches::Stopwatches;
 
-#[derive(Default)]
-pub(crate) struct Metrics(Mutex<Counts>);
+/// In seconds: from a registry in the same building to the default `timeout`.
+const BUCKETS: [f64; 12] = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0, 30.0];
 
-/// Each map is keyed by the labels as they are written.
-#[derive(Default)]
-struct Counts {
-    commands: BTreeMap<String, u64>,
-    seconds: BTreeMap<String, f64>,
-    requests: BTreeMap<String, u64>,
-    failed_logins: BTreeMap<String, u64>,
-    pollers: BTreeMap<String, u8>,
-    started: Stopwatches,
+type Labels<const N: usize> = [(&'static str, String); N];
+
+pub(crate) struct Metrics {
+    commands: Family<Labels<3>, Counter>,
+    seconds: Family<Labels<2>, Counter<f64, AtomicU64>>,
+    durations: Family<Labels<2>, Histogram>,
+    requests: Family<Labels<2>, Counter>,
+    failed_logins: Family<Labels<1>, Counter>,
+    pollers: Family<Labels<1>, Gauge>,
+    started: Mutex<Stopwatches>,
+}
+
+impl Default for Metrics {
+    fn default() -> Self {
+        Self {
+            commands: Family::default(),
+            seconds: Family::default(),
+            durations: Family::new_with_constructor(|| Histogram::new(BUCKETS)),
+            requests: Family::default(),
+            failed_logins: Family::default(),
+            pollers: Family::default(),
+            started: Mutex::default(),
+        }
+    }
 }
 
 impl Metrics {
     pub(crate) fn count_request(&self, protocol: &str, code: u16) {
-        let key = labels(&[("protocol", protocol), ("code", &code.to_string())]);
-        *lock(&self.0).requests.entry(key).or_default() += 1;
+        self.requests.get_or_create(&[label("protocol", protocol), label("code", code)]).inc();
     }
 
     pub(crate) fn count_failed_login(&self, protocol: &str) {
-        *lock(&self.0).failed_logins.entry(labels(&[("protocol", protocol)])).or_default() += 1;
+        self.failed_logins.get_or_create(&[label("protocol", protocol)]).inc();
     }
 
     pub(crate) fn set_poller(&self, registry: &str, is_poller: bool) {
-        lock(&self.0).pollers.insert(labels(&[("registry", registry)]), is_poller.into());
+        self.pollers.get_or_create(&[label("registry", registry)]).set(is_poller.into());
+    }
+
+    fn expose(&self, to: &mut Exposition) {
+        to.register("commands", "Commands for registries", self.commands.clone());
+        to.register("command_seconds", "Time from sending to the recorded result, polls aside", self.seconds.clone());
+        to.register("command_duration_seconds", "The same time, for each command", self.durations.clone());
+        to.register("requests", "Answers to clients, by EPP code or HTTP status", self.requests.clone());
+        to.register("failed_logins", "Refused credentials", self.failed_logins.clone());
+        to.register("poller", "Whether this gateway is the one that polls", self.pollers.clone());
     }
 }
 
@@ -45,60 +73,85 @@ impl Metrics {
 impl Hook for Metrics {
     async fn before(&self, request: &Request) -> Result<()> {
         if request.verb() != Verb::Poll {
-            lock(&self.0).started.start(request.id());
+            lock(&self.started).start(request.id());
         }
         Ok(())
     }
 
     async fn after(&self, request: &Request, outcome: Result<&Response, &Error>) -> Result<()> {
-        let outcome = match outcome {
+        let word = match outcome {
             Ok(response) if response.code().is_success() => "success",
             Ok(_) => "refused",
             Err(error) if error.kind() == ErrorKind::OutcomeUnknown => "unknown",
             Err(_) => "failed",
         };
-        let (registry, verb) = (("registry", request.account().registry()), ("verb", request.verb().element()));
-        let mut counts = lock(&self.0);
-        *counts.commands.entry(labels(&[registry, verb, ("outcome", outcome)])).or_default() += 1;
-        if let Some(taken) = counts.started.stop(request.id()) {
-            *counts.seconds.entry(labels(&[registry, verb])).or_default() += taken.as_secs_f64();
+        let kind = [label("registry", request.account().registry()), label("verb", request.verb().element())];
+        let taken = lock(&self.started).stop(request.id());
+        if let Some(taken) = taken {
+            self.seconds.get_or_create(&kind).inc_by(taken.as_secs_f64());
+            self.durations.get_or_create(&kind).observe(taken.as_secs_f64());
         }
+        let [registry, verb] = kind;
+        self.commands.get_or_create(&[registry, verb, label("outcome", word)]).inc();
         Ok(())
     }
 }
 
 pub(crate) async fn render(shared: &Shared) -> String {
-    let open = shared.journal.search(&Search::new().unresolved().limit(10_000)).await;
-    let unknown = open.iter().map(|open| ("", open.iter().filter(|entry| entry.state == State::Unknown).count()));
-    let connections =
-        shared.registries.iter().map(|it| (labels(&[("registry", it.name())]), it.session().open_connections()));
-    let (counts, mut text) = (lock(&shared.metrics.0), Text(String::new()));
-    text.family("commands_total", "Commands for registries.", &counts.commands);
-    text.family("command_seconds_total", "Time from sending to the recorded result, polls aside.", &counts.seconds);
-    text.family("requests_total", "Answers to clients, by EPP code or HTTP status.", &counts.requests);
-    text.family("failed_logins_total", "Refused credentials.", &counts.failed_logins);
-    text.family("clients", "Connections from clients.", [("", shared.server.clients())]);
-    text.family("registry_connections", "Connections to registries.", connections);
-    text.family("poller", "Whether this gateway is the one that polls.", &counts.pollers);
-    text.family("journal_up", "Whether the journal answers.", [("", u8::from(open.is_ok()))]);
-    text.family("unknown_changes", "Changes in the journal that need reconciling.", unknown);
-    text.0
+    let mut all = Exposition::with_prefix("epp_gateway");
+    shared.metrics.expose(&mut all);
+    expose_connections(shared, &mut all);
+    expose_journal(shared, &mut all).await;
+    let mut text = String::new();
+    // Writing to a string cannot fail.
+    let _ = prometheus_text::encode(&mut text, &all);
+    text
 }
 
-struct Text(String);
-
-impl Text {
-    fn family(&mut self, name: &str, help: &str, samples: impl IntoIterator<Item = (impl Display, impl Display)>) {
-        let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
-        let _ = writeln!(self.0, "# HELP epp_gateway_{name} {help}\n# TYPE epp_gateway_{name} {kind}");
-        for (labels, value) in samples {
-            let _ = writeln!(self.0, "epp_gateway_{name}{labels} {value}");
-        }
+fn expose_connections(shared: &Shared, to: &mut Exposition) {
+    let sessions = || shared.registries.iter().map(|registry| (registry.name(), registry.session()));
+    let connections = sessions().map(|(name, session)| (name, session.open_connections()));
+    let outstanding = sessions().map(|(name, session)| (name, session.outstanding()));
+    let expiries = sessions().filter_map(|(name, session)| Some((name, session.certificate_expiry()?.timestamp())));
+    to.register("clients", "Connections from clients", gauge(shared.server.clients()));
+    to.register("registry_connections", "Connections to registries", gauges("registry", connections));
+    to.register("queue_depth", "Commands that are waiting or in flight", gauges("registry", outstanding));
+    to.register(
+        "registry_certificate_expiry_timestamp_seconds",
+        "When the certificate that is shown to a registry ends",
+        gauges("registry", expiries),
+    );
+    if let Some(expiry) = shared.certificate.expiry() {
+        let help = "When the certificate that is shown to clients ends";
+        to.register("certificate_expiry_timestamp_seconds", help, gauge(expiry.timestamp()));
     }
 }
 
-fn labels(pairs: &[(&str, &str)]) -> String {
-    let escape = |value: &str| value.replace('\\', r"\\").replace('"', "\\\"").replace('\n', r"\n");
-    let pairs: Vec<_> = pairs.iter().map(|(name, value)| format!("{name}=\"{}\"", escape(value))).collect();
-    format!("{{{}}}", pairs.join(","))
+async fn expose_journal(shared: &Shared, to: &mut Exposition) {
+    let search = Search::new().unresolved().limit(10_000);
+    let (is_up, open) = tokio::join!(shared.journal.ping(), shared.journal.search(&search));
+    to.register("journal_up", "Whether the journal answers", gauge(is_up.is_ok() && open.is_ok()));
+    if let Ok(open) = open {
+        let unknown = open.iter().filter(|entry| entry.state == State::Unknown).count();
+        to.register("unknown_changes", "Changes in the journal that need reconciling", gauge(unknown));
+    }
+}
+
+fn label(name: &'static str, value: impl ToString) -> (&'static str, String) {
+    (name, value.to_string())
+}
+
+fn gauge(value: impl TryInto<i64>) -> ConstGauge {
+    ConstGauge::new(value.try_into().unwrap_or(i64::MAX))
+}
+
+fn gauges<'a>(
+    name: &'static str,
+    values: impl IntoIterator<Item = (&'a str, impl TryInto<i64>)>,
+) -> Family<Labels<1>, Gauge> {
+    let family = Family::<_, Gauge>::default();
+    for (key, value) in values {
+        family.get_or_create(&[label(name, key)]).set(value.try_into().unwrap_or(i64::MAX));
+    }
+    family
 }

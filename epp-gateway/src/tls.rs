@@ -1,27 +1,65 @@
 //! The server side of TLS.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
+use chrono::{DateTime, Utc};
 use epp_core::transport::{Identity, provider, read_certificates};
 use epp_core::{Error, Result};
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::rustls::crypto::CryptoProvider;
 use tokio_rustls::rustls::pki_types::PrivatePkcs8KeyDer;
-use tokio_rustls::rustls::server::WebPkiClientVerifier;
 use tokio_rustls::rustls::server::danger::ClientCertVerifier;
-use tokio_rustls::rustls::sign::{CertifiedKey, SingleCertAndKey};
+use tokio_rustls::rustls::server::{ClientHello, ResolvesServerCert, WebPkiClientVerifier};
+use tokio_rustls::rustls::sign::CertifiedKey;
 use tokio_rustls::rustls::{RootCertStore, ServerConfig};
+
+use crate::lock;
 
 type Failure = Box<dyn std::error::Error>;
 
-/// With no identity, a certificate is made up. With `client_ca`, every client needs a certificate from it.
-pub(crate) fn acceptor(identity: Option<&Identity>, client_ca: Option<&Path>) -> Result<TlsAcceptor> {
+/// What clients are shown. A replacement is used from the next handshake on.
+#[derive(Debug)]
+pub(crate) struct Certificate(Mutex<Option<Identity>>);
+
+impl Certificate {
+    pub(crate) fn new(identity: Option<Identity>) -> Arc<Self> {
+        Arc::new(Self(identity.into()))
+    }
+
+    pub(crate) fn replace(&self, identity: &Identity) {
+        *lock(&self.0) = Some(identity.clone());
+    }
+
+    /// `None` if no certificate is set.
+    pub(crate) fn expiry(&self) -> Option<DateTime<Utc>> {
+        lock(&self.0).as_ref()?.expiry()
+    }
+
+    fn key(&self) -> Option<Arc<CertifiedKey>> {
+        lock(&self.0).as_ref().map(Identity::certified_key)
+    }
+}
+
+#[derive(Debug)]
+struct Resolver {
+    certificate: Arc<Certificate>,
+    temporary: Option<Arc<CertifiedKey>>,
+}
+
+impl ResolvesServerCert for Resolver {
+    fn resolve(&self, _: ClientHello<'_>) -> Option<Arc<CertifiedKey>> {
+        self.certificate.key().or_else(|| self.temporary.clone())
+    }
+}
+
+/// While no certificate is set, one is made up. With `client_ca`, every client needs a certificate from it.
+pub(crate) fn acceptor(certificate: Arc<Certificate>, client_ca: Option<&Path>) -> Result<TlsAcceptor> {
     let provider = Arc::new(provider());
     let failed = |error: &dyn std::fmt::Display| Error::config(format!("TLS cannot be set up: {error}"));
-    let key = match identity {
-        Some(identity) => identity.certified_key(),
-        None => self_signed(&provider).map_err(|error| failed(&error))?,
+    let temporary = match certificate.key() {
+        Some(_) => None,
+        None => Some(self_signed(&provider).map_err(|error| failed(&error))?),
     };
     let verifier = match client_ca {
         Some(path) => verifier(path, provider.clone()).map_err(|error| {
@@ -33,7 +71,7 @@ pub(crate) fn acceptor(identity: Option<&Identity>, client_ca: Option<&Path>) ->
         .with_safe_default_protocol_versions()
         .map_err(|error| failed(&error))?
         .with_client_cert_verifier(verifier)
-        .with_cert_resolver(Arc::new(SingleCertAndKey::from(key)));
+        .with_cert_resolver(Arc::new(Resolver { certificate, temporary }));
     Ok(Arc::new(config).into())
 }
 

@@ -1,5 +1,5 @@
 use epp_core::{Config, Error, ErrorKind, Result};
-use epp_gateway::{Endpoint, Gateway};
+use epp_gateway::{Endpoint, Gateway, Reloader};
 use serde_json::json;
 
 use crate::console::Console;
@@ -11,7 +11,7 @@ pub(super) async fn run(console: &mut Console) -> Result<()> {
     if console.flags.dry_run {
         return Err(Error::invalid("a gateway has no dry run: try it with --sandbox, or make its clients `read_only`"));
     }
-    survive_hangups();
+    let mut hangups = Hangups::listen();
     let config = console.config().await?;
     let gateway = match console.flags.sandbox {
         true => bind_demo(console, &config).await?,
@@ -33,16 +33,60 @@ pub(super) async fn run(console: &mut Console) -> Result<()> {
             http.address
         ));
     }
-    let result = gateway.run(console.interrupt()).await;
+    let reloader = gateway.reloader();
+    let reloading = async {
+        loop {
+            hangups.next().await;
+            match reload(&reloader, &config).await {
+                Ok(()) => output::note("Reloaded the clients and the certificates. Any other setting needs a restart"),
+                Err(error) => output::note(format!("Nothing was reloaded: {error}")),
+            }
+        }
+    };
+    let result = tokio::select! {
+        result = gateway.run(console.interrupt()) => result,
+        never = reloading => never,
+    };
     journal.close().await;
     result
+}
+
+async fn reload(reloader: &Reloader, first: &Config) -> Result<()> {
+    let path = first.path().ok_or_else(|| Error::config("the gateway's settings did not come from a file"))?;
+    // Flags may have added a registry that the file lacks.
+    reloader.reload(&with_registries_of(first, Config::load(path)?)).await
+}
+
+fn with_registries_of(other: &Config, config: Config) -> Config {
+    other.registries().iter().fold(config, |config, it| config.with_registry(&it.name, it.clone()))
+}
+
+/// SIGHUP, where there is such a thing.
+struct Hangups(#[cfg(unix)] Option<tokio::signal::unix::Signal>);
+
+impl Hangups {
+    fn listen() -> Self {
+        Self(
+            #[cfg(unix)]
+            tokio::signal::unix::signal(tokio::signal::unix::SignalKind::hangup()).ok(),
+        )
+    }
+
+    async fn next(&mut self) {
+        #[cfg(unix)]
+        if let Some(signal) = &mut self.0
+            && signal.recv().await.is_some()
+        {
+            return;
+        }
+        std::future::pending().await
+    }
 }
 
 /// Log rotation and a closed terminal both send SIGHUP, which by default ends a process with its changes unanswered.
 pub(super) fn survive_hangups() {
     // The handler stays for the life of the process, with or without a listener.
-    #[cfg(unix)]
-    drop(tokio::signal::unix::signal(tokio::signal::unix::SignalKind::hangup()));
+    Hangups::listen();
 }
 
 fn describe(Endpoint { address, registry, tls, .. }: &Endpoint) -> String {
@@ -75,5 +119,5 @@ fn demo(simulated: &Config, has_usual_ports: bool) -> Result<Config> {
         "[gateway]\nhttp = '{http}'\nlisten = [{listen}]\n\
          client.{client} = {{ password = '{password}', token = '{token}', registries = {names:?} }}"
     ))?;
-    Ok(simulated.registries().iter().fold(config, |config, it| config.with_registry(&it.name, it.clone())))
+    Ok(with_registries_of(simulated, config))
 }

@@ -73,11 +73,19 @@ async fn sigterm_lets_the_gateway_answer_and_log_out() {
 }
 
 #[tokio::test]
-async fn sighup_leaves_the_gateway_serving() {
+async fn sighup_reloads_the_clients_and_leaves_the_gateway_serving() {
     let site = Site::new("").await;
     let gateway = site.gateway("a").await;
-    Command::new("sh").args(["-c", &format!("kill -HUP {}", gateway.0.id())]).status().unwrap();
-    assert_eq!(site.http("a", "POST /v1/create-domain", "k", r#"{"name": "a.test"}"#).await.unwrap().0, 200);
+    let first = std::fs::read_to_string(site.path("a.toml")).unwrap();
+    let reload = |config: &str| {
+        std::fs::write(site.path("a.toml"), config).unwrap();
+        Command::new("sh").args(["-c", &format!("kill -HUP {}", gateway.0.id())]).status().unwrap();
+    };
+    let status = async || site.http("a", "GET /v1/journal/changes", "-", "").await.unwrap().0;
+    reload("[gateway");
+    assert_eq!(status().await, 200);
+    reload(&first.replace("shop-token", "another-token"));
+    eventually(async || status().await == 401).await;
 }
 
 #[tokio::test]

@@ -186,6 +186,16 @@ impl Session {
         self.0.pool.len()
     }
 
+    /// How many commands are waiting or in flight.
+    pub fn outstanding(&self) -> usize {
+        self.0.admitted.load(std::sync::atomic::Ordering::Relaxed)
+    }
+
+    /// When the client certificate ends, as of the latest connection or [`verify`](Self::verify).
+    pub fn certificate_expiry(&self) -> Option<chrono::DateTime<chrono::Utc>> {
+        self.opener().dialer.identity()?.expiry()
+    }
+
     /// How many commands can be in flight at once: `connections` times `pipeline`.
     pub fn concurrency(&self) -> usize {
         self.account().max_connections() * self.opener().dialer.config.pipeline

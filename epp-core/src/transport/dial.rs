@@ -62,6 +62,11 @@ impl Dialer {
         join(&self.host, self.port)
     }
 
+    /// The client certificate that was last read.
+    pub(crate) fn identity(&self) -> Option<Identity> {
+        self.last_identity.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
     /// Checks that the files that TLS needs can be used.
     pub(crate) fn verify(&self) -> Result<()> {
         self.prepare_tls(&mut Trace::default()).map(drop)

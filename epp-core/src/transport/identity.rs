@@ -46,6 +46,11 @@ impl Identity {
         Ok(Self(Arc::new(CertifiedKey::new(chain, key))))
     }
 
+    /// When the certificate ends.
+    pub fn expiry(&self) -> Option<DateTime<Utc>> {
+        self.facts().map(|facts| facts.expires)
+    }
+
     /// The chain and key, for a rustls certificate resolver.
     #[doc(hidden)] // For the crates of this workspace, and not stable.
     pub fn certified_key(&self) -> Arc<CertifiedKey> {

@@ -172,8 +172,9 @@ async fn pass_on(
     command: RawCommand,
     frame: &[u8],
 ) -> Result<Answer, LocalReply> {
-    relay::screen(client, registry.name(), &command, frame)
-        .map_err(|why| LocalReply::not_sent(Code::AUTHORIZATION_ERROR, "forbidden", why))?;
+    let forbidden = |why| LocalReply::not_sent(Code::AUTHORIZATION_ERROR, "forbidden", why);
+    let client = &*shared.clients.current(&client.name).map_err(forbidden)?;
+    relay::screen(client, registry.name(), &command, frame).map_err(forbidden)?;
     let (verb, id) = (command.verb(), command.client_transaction_id().map(str::to_owned));
     let response = match relay::send_as(shared, client, registry, command).await {
         Ok(ServerFrame::Response(response)) => response,

@@ -138,8 +138,8 @@ impl ProxyBuilder {
         if !fault.is_empty() {
             return Err(Error::config(format!("cannot listen on {address}: {fault}")));
         }
-        let acceptor =
-            self.tls.then(|| tls::acceptor(self.identity.as_ref(), self.client_ca.as_deref())).transpose()?;
+        let certificate = tls::Certificate::new(self.identity.clone());
+        let acceptor = self.tls.then(|| tls::acceptor(certificate, self.client_ca.as_deref())).transpose()?;
         Ok(Proxy { listener: Listener::bind(address, acceptor).await?, settings: Arc::new(self) })
     }
 }

@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 use std::time::Duration;
 
 use epp_core::{Config, RegistryConfig};
-use epp_gateway::{Address, Gateway};
+use epp_gateway::{Address, Gateway, Reloader};
 use epp_journal::{Entry, Journal, Search};
 use epp_sandbox::{Dialect, Sandbox};
 use serde_json::Value;
@@ -32,6 +32,7 @@ pub(crate) struct Bench {
 pub(crate) struct Running {
     pub(crate) addresses: Vec<Address>,
     pub(crate) journal: Journal,
+    pub(crate) reloader: Reloader,
     pub(crate) stopping: CancellationToken,
     task: JoinHandle<epp_core::Result<()>>,
 }
@@ -70,8 +71,14 @@ impl Running {
     pub(crate) async fn start(config: &Config) -> Self {
         let (gateway, stopping) = (Gateway::bind(config).await.unwrap(), CancellationToken::new());
         let addresses = gateway.endpoints().iter().map(|endpoint| endpoint.address.clone()).collect();
-        let journal = gateway.journal().clone();
-        Self { addresses, journal, task: tokio::spawn(gateway.run(stopping.clone().cancelled_owned())), stopping }
+        let (journal, reloader) = (gateway.journal().clone(), gateway.reloader());
+        Self {
+            addresses,
+            journal,
+            reloader,
+            task: tokio::spawn(gateway.run(stopping.clone().cancelled_owned())),
+            stopping,
+        }
     }
 
     pub(crate) async fn stop(self) {
