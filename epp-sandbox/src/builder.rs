@@ -10,16 +10,17 @@ use std::time::Duration;
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::rustls::ServerConfig;
 
+use crate::dialect::AnyDialect;
 use crate::protocol::Menu;
 use crate::server::{self, Config, Server};
 use crate::state::Store;
-use crate::{Dialect, Error, OTHER_USER, PASSWORD, Sandbox, USER};
+use crate::{Error, OTHER_USER, PASSWORD, Sandbox, USER};
 
 /// The settings of a [`Sandbox`] that has yet to start.
 #[derive(Clone)]
 #[must_use = "call `start`"]
 pub struct Builder {
-    dialect: Dialect,
+    dialect: AnyDialect,
     listen: SocketAddr,
     tls: bool,
     tls_config: Option<Arc<ServerConfig>>,
@@ -33,10 +34,11 @@ pub struct Builder {
     aliases: Vec<(String, String)>,
     max_check: Option<usize>,
     record: bool,
+    on_demand: bool,
 }
 
 impl Builder {
-    pub(crate) fn new(dialect: Dialect) -> Self {
+    pub(crate) fn new(dialect: AnyDialect) -> Self {
         let rules = dialect.rules();
         Self {
             dialect,
@@ -53,6 +55,7 @@ impl Builder {
             aliases: Vec::new(),
             max_check: rules.max_check,
             record: true,
+            on_demand: false,
         }
     }
 
@@ -128,6 +131,13 @@ impl Builder {
         Self { record, ..self }
     }
 
+    /// Makes starting cost no more than a port, for a program that offers many registries and may use few. Such
+    /// sandboxes share one CA. The state file is first read when a client connects, and one made from
+    /// [`Sandbox::config`] gets the error if it cannot be used.
+    pub fn on_demand(self, on_demand: bool) -> Self {
+        Self { on_demand, ..self }
+    }
+
     /// Starts serving, on the current Tokio runtime.
     pub async fn start(self) -> Result<Sandbox, Error> {
         let rules = self.dialect.rules();
@@ -136,11 +146,15 @@ impl Builder {
         if let Some(uri) = self.offered.iter().chain(self.aliases.iter().map(|(_, theirs)| theirs)).find(is_odd) {
             return Err(Error::Setting(format!("{uri:?} cannot be a namespace URI: leave out spaces and markup")));
         }
-        let store = Store::open(self.dialect, self.state_file)?;
+        let mut store = Store::new(self.dialect, self.state_file);
+        if !self.on_demand {
+            store.verify()?;
+        }
+        let certify = if self.on_demand { server::certify_once } else { server::certify };
         let (tls, ca_pem) = match (self.tls, self.tls_config) {
             (false, _) => (None, None),
             (true, Some(config)) => (Some(config), None),
-            (true, None) => server::certify().map(|(config, ca_pem)| (Some(config), Some(ca_pem)))?,
+            (true, None) => certify().map(|(config, ca_pem)| (Some(config), Some(ca_pem)))?,
         };
         let config = Config {
             dialect: self.dialect,
@@ -152,6 +166,7 @@ impl Builder {
             delay: self.delay,
             max_check: self.max_check,
             record: self.record,
+            on_demand: self.on_demand,
         };
         Sandbox::listen(Server::new(config, store, passwords), self.listen, ca_pem)
     }

@@ -28,6 +28,7 @@ mod protocol;
 mod sandbox;
 mod script;
 mod server;
+pub mod simulation;
 mod state;
 pub mod suite;
 

@@ -2,14 +2,16 @@
 
 use std::fmt;
 use std::net::SocketAddr;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::time::Duration;
 
 use chrono::{DateTime, Utc};
-use epp_core::RegistryConfig;
+use epp_core::session::{Account, Hook, Permit};
 use epp_core::xml::Fragment;
+use epp_core::{Profile, RegistryConfig, async_trait};
 use rust_decimal::Decimal;
 
+use crate::dialect::AnyDialect;
 use crate::object::{domain, poll};
 use crate::server::{Listener, Server};
 use crate::state::{Domain, State};
@@ -26,7 +28,13 @@ pub struct Sandbox {
 impl Sandbox {
     /// The settings for a sandbox of this dialect, at their defaults.
     pub fn builder(dialect: Dialect) -> Builder {
-        Builder::new(dialect)
+        Builder::new(AnyDialect::BuiltIn(dialect))
+    }
+
+    /// The settings for a sandbox of any profile: its [`Dialect`] if it has one, or else a registry that follows the
+    /// profile's facts and its [simulation](crate::simulation).
+    pub fn simulate(profile: &'static Profile) -> Builder {
+        Builder::new(AnyDialect::of(profile))
     }
 
     /// Starts a sandbox with the default settings: TLS on a free loopback port, and the two default accounts.
@@ -53,16 +61,32 @@ impl Sandbox {
     /// The settings that reach this sandbox as [`USER`](crate::USER), with its dialect's profile. Add
     /// [`credentials`](RegistryConfig::credentials) for another account.
     pub fn config(&self) -> RegistryConfig {
-        let mut config = RegistryConfig::new(self.dialect().profile()).credentials(crate::USER, crate::PASSWORD);
+        let mut config = RegistryConfig::new(self.profile()).credentials(crate::USER, crate::PASSWORD);
+        if let Some(simulation) = self.server.config.dialect.rules().simulation {
+            config = simulation.client(config);
+        }
+        if self.server.config.on_demand {
+            config = config.hook(Arc::new(FirstUse(Arc::downgrade(&self.server))));
+        }
         config.ca_pem.clone_from(&self.ca_pem);
         let host =
             if self.address.ip().is_unspecified() { "localhost".to_owned() } else { self.address.ip().to_string() };
         config.host(host).port(self.address.port()).tls(self.server.config.tls.is_some()).system_roots(false)
     }
 
-    /// The registry that it simulates.
+    /// The registry that it simulates; `Generic` for a profile that has no dialect.
     pub fn dialect(&self) -> Dialect {
-        self.server.config.dialect
+        self.profile().parse().unwrap_or(Dialect::Generic)
+    }
+
+    /// The name of the profile that speaks to it.
+    pub fn profile(&self) -> &'static str {
+        self.server.config.dialect.profile()
+    }
+
+    /// Zones to try it with: one or more.
+    pub fn zones(&self) -> Vec<&'static str> {
+        self.server.config.dialect.zones()
     }
 
     /// The registry's time, in whole seconds: the real time plus every [`advance`](Self::advance).
@@ -195,7 +219,7 @@ impl Sandbox {
     }
 
     fn account(&self, user: &str) -> String {
-        self.dialect().rules().account_id(user)
+        self.server.config.dialect.rules().account_id(user)
     }
 }
 
@@ -207,7 +231,24 @@ impl Drop for Sandbox {
 
 impl fmt::Debug for Sandbox {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Sandbox").field("dialect", &self.dialect()).field("address", &self.address).finish()
+        f.debug_struct("Sandbox").field("dialect", &self.profile()).field("address", &self.address).finish()
+    }
+}
+
+/// Tells a client what a sandbox that was started on demand would have refused to start for.
+struct FirstUse(Weak<Server>);
+
+#[async_trait]
+impl Hook for FirstUse {
+    async fn admit(&self, _: &Account) -> epp_core::Result<Permit> {
+        if let Some(server) = self.0.upgrade() {
+            server.engine().store.verify().map_err(epp_core::Error::config)?;
+        }
+        Ok(Permit::default())
+    }
+
+    fn watches(&self, _: &epp_core::Request) -> bool {
+        false
     }
 }
 
@@ -225,15 +266,21 @@ pub struct DomainState {
     pub registrant: Option<String>,
     /// Its name servers, with no trailing dot.
     pub name_servers: Vec<String>,
+    /// Its other contacts: pairs of a role and an id.
+    pub contacts: Vec<(String, String)>,
+    /// When it is to be deleted, where that can be scheduled.
+    pub deletion: Option<DateTime<Utc>>,
 }
 
 impl DomainState {
-    fn of(domain: &Domain) -> Self {
+    pub(crate) fn of(domain: &Domain) -> Self {
         Self {
             sponsor: domain.record.sponsor.clone(),
             expires: domain.expires,
             statuses: domain.statuses().into_iter().map(str::to_owned).collect(),
             registrant: domain.registrant.clone(),
+            contacts: domain.contacts.iter().cloned().collect(),
+            deletion: domain.deletion,
             name_servers: domain.name_servers.iter().map(|server| server.name.clone()).collect(),
         }
     }

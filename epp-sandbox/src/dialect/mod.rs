@@ -1,6 +1,8 @@
 //! The registries that can be simulated.
 
+mod any;
 mod centralnic;
+mod derived;
 mod generic;
 pub(crate) mod nominet;
 mod nominet_standard;
@@ -10,6 +12,7 @@ mod verisign;
 use std::fmt;
 use std::str::FromStr;
 
+pub(crate) use any::AnyDialect;
 pub(crate) use nominet::Quota;
 pub(crate) use rules::Rules;
 

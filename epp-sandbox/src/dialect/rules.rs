@@ -9,11 +9,14 @@ use chrono::TimeDelta;
 use crate::object::auth::Codes;
 use crate::object::domain::{self, Change, Lifecycle, STANDARD_LIFECYCLE};
 use crate::protocol::{Done, Hook, Login, Service};
+use crate::simulation::Simulation;
 use crate::state::{Domain, Message, State, Time};
 
 pub(crate) struct Rules {
     pub(crate) server_id: &'static str,
     pub(crate) objects: &'static [&'static Service],
+    /// Objects that are offered, and left to the simulation.
+    pub(crate) other_objects: &'static [&'static str],
     /// Their hooks run in this order.
     pub(crate) extensions: &'static [&'static Service],
     /// Extensions that are offered, and accepted without effect.
@@ -26,6 +29,8 @@ pub(crate) struct Rules {
     pub(crate) login: fn(&mut Login) -> Done,
     /// Runs before the hooks of the services.
     pub(crate) policy: Hook,
+    pub(crate) simulation: Option<&'static dyn Simulation>,
+    pub(crate) is_http: bool,
 
     pub(crate) max_connections: Option<usize>,
     pub(crate) idle_timeout: Option<Duration>,
@@ -79,6 +84,8 @@ pub(crate) struct Rules {
     /// Whether a renew may quote the expiry from before an automatic year, and so take its place.
     pub(crate) renew_replaces_auto_renewal: bool,
     pub(crate) restore_needs_report: bool,
+    /// How long every deleted name is kept, where RFC 3915 does not decide it.
+    pub(crate) quarantine: Option<TimeDelta>,
     pub(crate) notify: fn(&mut State, &Domain, Change),
 }
 
@@ -87,12 +94,15 @@ impl Rules {
     pub(super) const STANDARD: Self = Self {
         server_id: "",
         objects: &[],
+        other_objects: &[],
         extensions: &[],
         ignored: &[],
         also_objects: &[],
         narrows_greeting: false,
         login: |_| Ok(()),
         policy: |_, _| Ok(()),
+        simulation: None,
+        is_http: false,
         max_connections: None,
         idle_timeout: None,
         max_check: None,
@@ -130,6 +140,7 @@ impl Rules {
         auto_renew_days: 45,
         renew_replaces_auto_renewal: false,
         restore_needs_report: true,
+        quarantine: None,
         notify: notify_of_statuses,
     };
 

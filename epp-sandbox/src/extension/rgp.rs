@@ -96,7 +96,7 @@ fn restore(cx: &mut Context<'_>, update: Node<'_>, node: Node<'_>) -> Done {
 }
 
 /// The sandbox's choice: a name that has expired gets a year with its restore.
-fn reinstate(domain: &mut Domain, now: Time) {
+pub(crate) fn reinstate(domain: &mut Domain, now: Time) {
     domain.phase = Phase::Active;
     if domain.expires <= now {
         domain.expires = add_months(domain.expires, 12);

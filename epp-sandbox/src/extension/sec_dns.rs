@@ -60,6 +60,13 @@ fn hook(cx: &mut Context<'_>, event: &mut Event<'_>) -> Done {
     }
 }
 
+/// Gives a domain the records that the command carries, if it carries any, in place of its own.
+pub(crate) fn replace(cx: &Context<'_>, domain: &mut Domain) -> Done {
+    let Some(node) = cx.extension(&SERVICE) else { return Ok(()) };
+    (domain.ds_data, domain.key_data) = (Vec::new(), Vec::new());
+    add(cx, node, domain)
+}
+
 fn update(cx: &Context<'_>, node: Node<'_>, domain: &mut Domain) -> Done {
     let is_in_order = node.elements().next().is_some() || cx.rules.ignores_empty_dnssec;
     ensure(is_in_order, 2003, "A secDNS update needs rem, add or chg")?;

@@ -1,11 +1,12 @@
 //! Auth codes (RFC 5731 section 2.6, RFC 9154).
 
+use epp_core::Secret;
 use epp_core::xml::Node;
 
 use crate::extension::SECURE_AUTH_INFO;
 use crate::protocol::grammar::{ANY, FOREIGN, Rule, TOKEN, choice, group, leaf, may, open};
 use crate::protocol::{Context, Done, Event, Refusal, ensure, refuse};
-use crate::state::{Contact, Kind, Record};
+use crate::state::{Contact, Kind, Record, Time};
 
 const PW: Rule = leaf("pw", ANY).with(&[may("roid", TOKEN)]);
 const EXT: Rule = group("ext", &[FOREIGN]);
@@ -37,6 +38,13 @@ pub(super) fn set(cx: &mut Context<'_>, kind: Kind, parent: Node<'_>, record: &m
     let is_kept = !code.is_empty() && cx.rules.codes != Codes::Ignored;
     record.auth = is_kept.then(|| (code.to_owned(), cx.state.now));
     Ok(())
+}
+
+/// Sets a code of the registry's own making.
+pub(crate) fn issue(record: &mut Record, now: Time) {
+    let random = Secret::random(64);
+    let code = random.expose().chars().filter(char::is_ascii_alphanumeric).take(16).collect();
+    record.auth = Some((code, now));
 }
 
 /// Whether the command has an auth code; a wrong one is refused. With a `roid` it is that of one of `contacts`.

@@ -11,10 +11,15 @@ const PREMIUM_YEAR: u32 = 100;
 const RESTORE: u32 = 40;
 
 /// The price of one command on one name.
-pub(crate) struct Bill {
-    pub(crate) action: &'static str,
-    pub(crate) amount: Decimal,
-    pub(crate) is_premium: bool,
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Bill {
+    /// `create`, `renew`, `transfer`, `restore` or `update`.
+    pub action: &'static str,
+    /// The price for the whole period.
+    pub amount: Decimal,
+    /// Whether the name is premium, as one that starts with `premium` is.
+    pub is_premium: bool,
 }
 
 impl Bill {
@@ -29,7 +34,11 @@ impl Bill {
             "restore" => ("restore", RESTORE * 12),
             _ => ("update", 0),
         };
-        Self { action, amount: money(Decimal::from(twelfths) / Decimal::from(12)), is_premium }
+        let mut bill = Self { action, amount: money(Decimal::from(twelfths) / Decimal::from(12)), is_premium };
+        if let Some(simulation) = rules.simulation {
+            simulation.price(name, months, &mut bill);
+        }
+        bill
     }
 
     pub(crate) fn class(&self) -> &'static str {
@@ -55,7 +64,7 @@ pub(crate) fn charge(cx: &mut Context<'_>, name: &str, action: &str, months: u32
     ensure(is_covered, 2104, "The account has too little credit")?;
     cx.state.registrar_mut(cx.user).spent += bill.amount;
     cx.raise(Event::Charged(&bill))?;
-    Ok(bill.amount)
+    Ok(cx.charged.insert(bill).amount)
 }
 
 pub(crate) fn refund(cx: &mut Context<'_>, amount: Decimal) -> Done {

@@ -5,9 +5,11 @@ use epp_core::xml::Node;
 use super::{Done, Event, Login, Part, Refusal, Reply, Request, Service, ensure};
 use crate::dialect::{Quota, Rules};
 use crate::extension::UNHANDLED_NAMESPACES;
+use crate::object::billing::Bill;
 use crate::object::poll;
 use crate::server::Config;
-use crate::state::{Record, State, Stored};
+use crate::simulation::Turn;
+use crate::state::{Kind, Record, State, Stored};
 
 pub(crate) struct Context<'a> {
     pub(crate) config: &'a Config,
@@ -20,6 +22,9 @@ pub(crate) struct Context<'a> {
     pub(crate) reply: Reply,
     /// Set by a hook that has finished the command in the handler's place.
     pub(crate) is_answered: bool,
+    pub(crate) charged: Option<Bill>,
+    /// The id that the registry gave a new contact, in place of the one sent.
+    pub(crate) chosen_id: Option<String>,
 }
 
 impl<'a> Context<'a> {
@@ -31,11 +36,28 @@ impl<'a> Context<'a> {
         request: &'a Request<'a>,
     ) -> Self {
         let (rules, reply) = (state.rules, Reply::new(1000));
-        Self { config, rules, state, quota, login, user: &login.user, request, reply, is_answered: false }
+        Self {
+            config,
+            rules,
+            state,
+            quota,
+            login,
+            user: &login.user,
+            request,
+            reply,
+            is_answered: false,
+            charged: None,
+            chosen_id: None,
+        }
     }
 
     pub(crate) fn execute(mut self) -> Result<Reply, Refusal> {
+        // The sandbox's own handlers change nothing until they cannot fail. A simulation need not take such care.
+        let before = self.rules.simulation.map(|_| self.state.clone());
         if let Err(mut refusal) = self.run() {
+            if let Some(before) = before {
+                *self.state = before;
+            }
             self.raise(Event::Refused(&mut refusal))?;
             return Err(refusal);
         }
@@ -47,6 +69,18 @@ impl<'a> Context<'a> {
 
     fn run(&mut self) -> Done {
         self.request.check_shape()?;
+        let Some(simulation) = self.rules.simulation else { return self.handle() };
+        if self.request.verb() != "login" {
+            simulation.before(&mut Turn::new(self))?;
+            if self.is_answered {
+                return Ok(());
+            }
+            self.handle()?;
+        }
+        simulation.after(&mut Turn::new(self))
+    }
+
+    fn handle(&mut self) -> Done {
         self.raise(Event::Command)?;
         match self.request.object() {
             _ if self.is_answered => Ok(()),
@@ -80,6 +114,13 @@ impl<'a> Context<'a> {
         (self.rules.policy)(self, &mut event)?;
         let config = self.config;
         config.menu.services.iter().try_for_each(|service| (service.hook)(self, &mut event))
+    }
+
+    /// The key of the object that the command is about.
+    pub(crate) fn subject(&self) -> String {
+        let name = self.chosen_id.as_deref().or(self.request.name()).unwrap_or_default();
+        let is_name = matches!(self.request.kind(), Some(Kind::Domain | Kind::Host));
+        if is_name { name.to_ascii_lowercase() } else { name.to_owned() }
     }
 
     pub(crate) fn offers(&self, service: &Service) -> bool {

@@ -19,6 +19,7 @@ impl Menu {
             services.iter().flat_map(|service| service.uris.iter().rev().map(|uri| uri.to_string())).collect()
         };
         let (mut objects, mut extensions) = (uris(rules.objects), uris(rules.extensions));
+        objects.extend(rules.other_objects.iter().map(|uri| uri.to_string()));
         extensions.extend(rules.ignored.iter().map(|uri| uri.to_string()));
         for uri in offered {
             if !objects.contains(uri) && !extensions.contains(uri) {
@@ -39,6 +40,11 @@ impl Menu {
 
     pub(crate) fn lists(&self, uri: &str) -> bool {
         self.objects.iter().chain(&self.extensions).any(|it| it == uri)
+    }
+
+    /// Whether the URI is offered with nothing of the sandbox's behind it.
+    pub(super) fn leaves_open(&self, uri: &str) -> bool {
+        self.lists(uri) && self.service(uri).is_none()
     }
 
     pub(crate) fn offers(&self, service: &Service) -> bool {

@@ -1,6 +1,6 @@
 //! Responses (RFC 5730 sections 2.6 and 3).
 
-use std::fmt::Write;
+use std::fmt::{self, Write};
 
 use epp_core::xml::{Element, Node, Writer, mask};
 use serde::{Deserialize, Serialize};
@@ -14,7 +14,7 @@ pub(crate) type Done = Result<(), Refusal>;
 
 /// Why a command fails.
 #[derive(Clone)]
-pub(crate) struct Refusal {
+pub struct Refusal {
     pub(crate) code: u16,
     pub(crate) reason: String,
     value: Option<String>,
@@ -30,12 +30,33 @@ pub(crate) fn ensure(condition: bool, code: u16, reason: impl Into<String>) -> D
 }
 
 impl Refusal {
-    pub(crate) fn new(code: u16, reason: impl Into<String>) -> Self {
+    /// A failure with this result code. The reason goes in an `extValue`.
+    pub fn new(code: u16, reason: impl Into<String>) -> Self {
         Self { code, reason: reason.into(), value: None, extension: None }
     }
 
+    /// Its result code.
+    pub fn code(&self) -> u16 {
+        self.code
+    }
+
+    /// Its reason. With an empty one, the reply has no `extValue`.
+    pub fn reason(&self) -> &str {
+        &self.reason
+    }
+
+    /// Sets the `value` that stands beside the reason.
+    pub fn with_value(self, write: impl FnOnce(&mut Writer<'_>)) -> Self {
+        Self { value: Some(Part::written(write).xml), ..self }
+    }
+
+    /// Sets the reply's `extension`.
+    pub fn with_extension(self, write: impl FnOnce(&mut Writer<'_>)) -> Self {
+        Self { extension: Some(Part::written(write)), ..self }
+    }
+
     /// Names the element at fault. By default it is the command's name or id.
-    pub(crate) fn at(self, node: Node<'_>) -> Self {
+    pub fn at(self, node: Node<'_>) -> Self {
         Self { value: quote(node), ..self }
     }
 
@@ -46,7 +67,14 @@ impl Refusal {
     pub(crate) fn into_reply(self, request: &Request<'_>) -> Reply {
         let value = self.value.or_else(|| quote(request.subject()?));
         let extensions = self.extension.into_iter().collect();
-        Reply { reasons: vec![(value, self.reason)], extensions, ..Reply::new(self.code) }
+        let reasons = Vec::from_iter((!self.reason.is_empty()).then_some((value, self.reason)));
+        Reply { reasons, extensions, ..Reply::new(self.code) }
+    }
+}
+
+impl fmt::Debug for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Refusal").field("code", &self.code).field("reason", &self.reason).finish_non_exhaustive()
     }
 }
 
@@ -74,6 +102,13 @@ impl Part {
         finish(writer.element(name).xmlns(uri));
         // All text comes from parsed XML or from this crate, so XML can carry it.
         Self { namespace: Some(uri.to_owned()), xml: writer.finish().unwrap_or_default() }
+    }
+
+    /// A simulation's own part, which every session receives.
+    pub(crate) fn written(write: impl FnOnce(&mut Writer<'_>)) -> Self {
+        let mut writer = Writer::new();
+        write(&mut writer);
+        Self::verbatim(writer.finish().unwrap_or_default())
     }
 
     pub(crate) fn verbatim(xml: String) -> Self {

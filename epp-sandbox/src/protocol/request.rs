@@ -8,11 +8,14 @@ use super::grammar::{ANY, Rule, Text, group, mark_read, may, misplaced, must, op
 use super::login::LOGIN;
 use super::service::Command;
 use super::{Done, EPP, Login, Refusal, Service, ensure, refuse};
+use crate::extension::sec_dns;
 use crate::object::{contact, domain, host};
 use crate::server::Config;
 use crate::state::Kind;
 
 const OBJECT_VERBS: [&str; 7] = ["check", "create", "delete", "info", "renew", "transfer", "update"];
+/// The verb of a protocol extension (RFC 5730 section 2.7.1).
+const OWN_COMMAND: &str = "extension";
 const SUBJECTS: [&str; 8] =
     ["name", "id", "domainName", "contactId", "registrant", "caseId", "reference", "newContactId"];
 
@@ -33,7 +36,8 @@ pub struct Request<'a> {
 }
 
 impl<'a> Request<'a> {
-    /// `"hello"`, or the name of the command's element, such as `"create"`; `"invalid"` when there is neither.
+    /// `"hello"`, or the name of the command's element, such as `"create"`; `"extension"` for a frame that has
+    /// an extension in place of a command; otherwise `"invalid"`.
     pub fn verb(&self) -> &'a str {
         self.action.map_or("invalid", Node::name)
     }
@@ -45,7 +49,7 @@ impl<'a> Request<'a> {
 
     /// The element under the verb, such as `domain:create`.
     pub fn object(&self) -> Option<Node<'a>> {
-        self.action.filter(|it| OBJECT_VERBS.contains(&it.name()))?.elements().next()
+        self.action.filter(|it| OBJECT_VERBS.contains(&it.name()) || it.name() == OWN_COMMAND)?.elements().next()
     }
 
     /// The first name or id in the command.
@@ -89,6 +93,11 @@ impl<'a> Request<'a> {
         };
         if body.is(epp, "hello") {
             self.action = Some(body);
+            return Ok(());
+        }
+        let own = body.elements().next().filter(|it| self.config.menu.leaves_open(it.namespace()));
+        if let Some(own) = own.filter(|_| body.is(epp, OWN_COMMAND)) {
+            (self.action, self.cl_trid) = (Some(body), own.maybe("clTRID"));
             return Ok(());
         }
         ensure(body.is(epp, "command"), 2001, "<epp> must hold <hello> or <command>")?;
@@ -142,20 +151,26 @@ impl<'a> Request<'a> {
             "login" => LOGIN.check(action, rules)?,
             "logout" => open("logout").check(action, rules)?,
             "poll" => POLL.check(action, rules)?,
+            OWN_COMMAND => return Ok(()),
             verb if OBJECT_VERBS.contains(&verb) => {
                 mark_read(action);
                 ensure(verb != "transfer" || TRANSFER_OPS.contains(&self.op()), 2001, "<transfer> needs a known op")?;
                 let (Some(object), None) = (self.object(), action.elements().nth(1)) else {
                     return refuse(2001, format!("<{verb}> must hold exactly one element"));
                 };
-                self.command()?.rule.check(object, rules)?;
+                if !menu.leaves_open(self.uri(object)) {
+                    self.command()?.rule.check(object, rules)?;
+                }
             }
             verb => return refuse(2000, format!("There is no command <{verb}>")),
         }
         let mut seen = Vec::new();
         for node in self.extensions.iter().copied() {
             let Some(service) = menu.service(self.uri(node)) else { continue };
-            let fitting = service.extends.iter().find(|it| it.fits(node.name(), self.verb(), self.kind()));
+            let carries_keys =
+                rules.simulation.is_some() && self.verb() == "transfer" && std::ptr::eq(service, &sec_dns::SERVICE);
+            let verb = if carries_keys { "create" } else { self.verb() };
+            let fitting = service.extends.iter().find(|it| it.fits(node.name(), verb, self.kind()));
             let extension = fitting
                 .filter(|it| it.is_repeatable || !seen.contains(&service.uris))
                 .ok_or_else(|| misplaced(node))?;
@@ -191,8 +206,8 @@ impl<'a> Request<'a> {
         }
     }
 
-    /// The `op` of a transfer or a poll.
-    pub(crate) fn op(&self) -> &'a str {
+    /// The `op` of a transfer or a poll; otherwise empty.
+    pub fn op(&self) -> &'a str {
         self.action.and_then(|it| it.attr("op")).unwrap_or_default()
     }
 
@@ -201,7 +216,11 @@ impl<'a> Request<'a> {
     }
 
     pub(super) fn subject(&self) -> Option<Node<'a>> {
-        self.object()?.elements().find(|it| SUBJECTS.contains(&it.name()))
+        let is_subject = |it: &Node<'_>| SUBJECTS.contains(&it.name());
+        match self.verb() {
+            OWN_COMMAND => self.object()?.descendants().find(is_subject),
+            _ => self.object()?.elements().find(is_subject),
+        }
     }
 
     fn uri(&self, node: Node<'a>) -> &'a str {

@@ -25,7 +25,7 @@ const LINGER: Duration = Duration::from_secs(2);
 #[derive(Default)]
 pub(super) struct Output {
     bytes: Vec<u8>,
-    stall: Duration,
+    pub(super) stall: Duration,
     in_pieces: bool,
     pub(super) closes: bool,
 }
@@ -33,6 +33,12 @@ pub(super) struct Output {
 impl Output {
     pub(super) fn close() -> Self {
         Self { closes: true, ..Self::default() }
+    }
+
+    /// The frame without its header, unless a fault has cut it short or spoilt the header.
+    pub(super) fn payload(&self) -> Option<&[u8]> {
+        let (header, payload) = self.bytes.split_first_chunk()?;
+        (u32::from_be_bytes(*header) as usize == self.bytes.len()).then_some(payload)
     }
 
     /// Frames a reply, with whatever damage the fault does on the wire.
@@ -97,7 +103,10 @@ async fn unless_idle<T>(server: &Server, wait: impl Future<Output = T>) -> io::R
     }
 }
 
-async fn converse(server: &Server, id: u64, stream: impl AsyncRead + AsyncWrite) -> io::Result<()> {
+async fn converse(server: &Server, id: u64, stream: impl AsyncRead + AsyncWrite + Unpin) -> io::Result<()> {
+    if server.config.dialect.rules().is_http {
+        return super::http::converse(server, stream).await;
+    }
     let (reader, writer) = tokio::io::split(stream);
     let mut frames = FramedRead::new(reader, FrameCodec::default());
     let (sender, receiver) = mpsc::channel(BACKLOG);

@@ -135,13 +135,18 @@ impl Engine {
                 ("hello", ..) => Ok(self.greeting(config, id)),
                 ("login", Some(node), _) => self.log_in(config, id, request, node),
                 ("logout", ..) => request.check_shape().map(|()| Reply::new(1500).into()),
-                (_, _, Some(login)) => self.execute(config, login, request),
+                (_, _, Some(login)) => {
+                    self.execute(config, login, request).map(|(reply, applied)| Answer::Reply { reply, applied })
+                }
                 _ => refuse(2002, "Not logged in"),
             }
         });
         let mut answer = match outcome {
             Ok(answer) => answer,
-            Err(refusal) => return refusal.into_reply(request).into(),
+            Err(refusal) => {
+                let simulation = config.dialect.rules().simulation;
+                return simulation.iter().fold(refusal, |refusal, it| it.reword(refusal)).into_reply(request).into();
+            }
         };
         if let (Some(script), Answer::Reply { reply, .. }) = (script, &mut answer) {
             script.add_to(reply);
@@ -157,7 +162,10 @@ impl Engine {
         }
         let has_room = config.max_connections.is_none_or(|limit| self.sessions.count(&login.user) < limit);
         ensure(has_room, 2502, "This account has as many sessions as it may")?;
-        let mut reply = Reply::new(1000);
+        let mut reply = match config.dialect.rules().simulation {
+            Some(_) => self.execute(config, &login, request)?.0,
+            None => Reply::new(1000),
+        };
         reply
             .extensions
             .extend(crate::extension::login_sec::events(&login, new_password.as_ref().unwrap_or(&password)));
@@ -167,11 +175,12 @@ impl Engine {
         Ok(Answer::Reply { reply, applied })
     }
 
-    fn execute(&mut self, config: &Config, login: &Login, request: &Request<'_>) -> Result<Answer, Refusal> {
+    /// The reply, and whether anything changed.
+    fn execute(&mut self, config: &Config, login: &Login, request: &Request<'_>) -> Result<(Reply, bool), Refusal> {
         let outcome = self.store.transact(|state| {
             let before = state.changes();
             let reply = Context::new(config, state, &mut self.quota, login, request).execute()?;
-            Ok(Answer::Reply { reply, applied: state.changes() != before })
+            Ok((reply, state.changes() != before))
         });
         outcome.unwrap_or_else(|error| refuse(2400, error.to_string()))
     }

@@ -2,6 +2,7 @@
 
 mod connection;
 mod exchange;
+mod http;
 mod listener;
 mod sessions;
 mod tls;
@@ -14,18 +15,18 @@ use tokio_rustls::TlsAcceptor;
 
 pub(crate) use listener::Listener;
 use sessions::Sessions;
-pub(crate) use tls::certify;
+pub(crate) use tls::{certify, certify_once};
 
-use crate::dialect::Quota;
+use crate::Exchange;
+use crate::dialect::{AnyDialect, Quota};
 use crate::fault::Faults;
 use crate::protocol::Menu;
 use crate::script::Scripter;
 use crate::state::Store;
-use crate::{Dialect, Exchange};
 
 /// What is fixed once the sandbox has started.
 pub(crate) struct Config {
-    pub(crate) dialect: Dialect,
+    pub(crate) dialect: AnyDialect,
     pub(crate) menu: Menu,
     pub(crate) accounts: Vec<String>,
     pub(crate) tls: Option<TlsAcceptor>,
@@ -34,6 +35,7 @@ pub(crate) struct Config {
     pub(crate) delay: Duration,
     pub(crate) max_check: Option<usize>,
     pub(crate) record: bool,
+    pub(crate) on_demand: bool,
 }
 
 /// What the connections and the handle share.

@@ -19,6 +19,8 @@ pub(crate) struct Sessions {
 struct Session {
     login: Option<Arc<Login>>,
     failed_logins: u8,
+    /// What names a session over HTTP.
+    cookie: Option<String>,
     /// Dropping this ends the connection's task.
     _cut: oneshot::Sender<()>,
 }
@@ -31,8 +33,18 @@ impl Sessions {
         }
         let (sender, receiver) = oneshot::channel();
         self.last_id += 1;
-        self.open.insert(self.last_id, Session { login: None, failed_logins: 0, _cut: sender });
+        self.open.insert(self.last_id, Session { login: None, failed_logins: 0, cookie: None, _cut: sender });
         Some((self.last_id, receiver))
+    }
+
+    pub(super) fn open_with_cookie(&mut self, cookie: String) -> Option<u64> {
+        let (id, _) = self.open()?;
+        self.open.get_mut(&id)?.cookie = Some(cookie);
+        Some(id)
+    }
+
+    pub(super) fn with_cookie(&self, cookie: &str) -> Option<u64> {
+        self.open.iter().find(|(_, session)| session.cookie.as_deref() == Some(cookie)).map(|(id, _)| *id)
     }
 
     pub(super) fn is_open(&self, id: u64) -> bool {

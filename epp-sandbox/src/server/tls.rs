@@ -1,6 +1,6 @@
 //! The sandbox's own certificates.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use rcgen::{
     BasicConstraints, CertificateParams, CertifiedIssuer, DnType, ExtendedKeyUsagePurpose, IsCa, KeyPair,
@@ -15,6 +15,13 @@ use crate::Error;
 /// A configuration for the loopback names, and the certificate of the new CA that vouches for it.
 pub(crate) fn certify() -> Result<(Arc<ServerConfig>, String), Error> {
     generate().map_err(|error| Error::Tls(error.to_string()))
+}
+
+/// The same, made once for the process.
+pub(crate) fn certify_once() -> Result<(Arc<ServerConfig>, String), Error> {
+    type Certified = Result<(Arc<ServerConfig>, String), String>;
+    static SHARED: LazyLock<Certified> = LazyLock::new(|| generate().map_err(|error| error.to_string()));
+    SHARED.clone().map_err(Error::Tls)
 }
 
 fn generate() -> Result<(Arc<ServerConfig>, String), Box<dyn std::error::Error>> {

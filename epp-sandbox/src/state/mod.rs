@@ -40,6 +40,7 @@ pub(crate) fn sub_months(time: Time, months: u32) -> Time {
 }
 
 /// The tables, with indexes that spare commands from scanning them.
+#[derive(Clone)]
 pub(crate) struct State {
     pub(crate) rules: &'static Rules,
     /// The time of the command, or of the timer, that is being handled.

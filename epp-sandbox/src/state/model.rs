@@ -79,6 +79,9 @@ pub(crate) struct Domain {
     pub(crate) name: String,
     pub(crate) record: Record,
     pub(crate) expires: Time,
+    /// When it is to be deleted.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) deletion: Option<Time>,
     pub(crate) phase: Phase,
     pub(crate) graces: Vec<Grace>,
     pub(crate) registrant: Option<String>,

@@ -24,7 +24,7 @@ pub enum Handshake {
     Reject,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Registrar {
     pub(crate) queue: VecDeque<Message>,
     pub(crate) spent: Decimal,
@@ -34,6 +34,9 @@ pub(crate) struct Registrar {
     /// When, in the last day, it tried to create names that exist.
     pub(crate) clashes: VecDeque<Time>,
     pub(crate) barred_until: Option<Time>,
+    /// A simulation's own values.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) fields: BTreeMap<String, String>,
 }
 
 impl Registrar {
@@ -52,6 +55,7 @@ impl Default for Registrar {
             resellers: BTreeMap::new(),
             clashes: VecDeque::new(),
             barred_until: None,
+            fields: BTreeMap::new(),
         }
     }
 }

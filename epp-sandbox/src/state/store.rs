@@ -7,7 +7,8 @@ use std::path::PathBuf;
 use serde::Deserialize;
 
 use super::{State, Tables};
-use crate::{Dialect, Error};
+use crate::Error;
+use crate::dialect::AnyDialect;
 
 /// The state file's format. Raise it when an older sandbox would misread, or lose part of, a newer one's file.
 const VERSION: u64 = 1;
@@ -20,11 +21,14 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    pub(crate) fn open(dialect: Dialect, path: Option<PathBuf>) -> Result<Self, Error> {
-        let file = path.map(|path| StateFile { path, dialect, known: None });
-        let mut store = Self { state: empty(dialect), file };
-        store.transact(|_| ())?;
-        Ok(store)
+    /// The file is not touched until it is needed.
+    pub(crate) fn new(dialect: AnyDialect, path: Option<PathBuf>) -> Self {
+        Self { state: empty(dialect), file: path.map(|path| StateFile { path, dialect, known: None }) }
+    }
+
+    /// Fails if the file cannot be used.
+    pub(crate) fn verify(&mut self) -> Result<(), Error> {
+        self.transact(|_| ())
     }
 
     /// Runs `act` on the current state, and saves what it changed. After an error the change is forgotten.
@@ -55,7 +59,7 @@ impl Store {
     }
 }
 
-fn empty(dialect: Dialect) -> State {
+fn empty(dialect: AnyDialect) -> State {
     let mut tables = Tables::default();
     (tables.version, tables.dialect) = (VERSION, dialect.to_string());
     State::new(dialect.rules(), tables)
@@ -66,7 +70,7 @@ const LARGEST_FILE: usize = 256 << 20;
 
 struct StateFile {
     path: PathBuf,
-    dialect: Dialect,
+    dialect: AnyDialect,
     /// The content that the state in memory matches, so that it is parsed again only when someone else has written.
     known: Option<Vec<u8>>,
 }

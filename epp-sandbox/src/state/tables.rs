@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::{Application, Case, Contact, Domain, Host, Org, Record, Registrar, State, Time};
 use crate::dialect::Rules;
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Tables {
     pub(super) version: u64,
@@ -21,7 +21,7 @@ pub(crate) struct Tables {
     objects: Objects,
 }
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Objects {
     domains: BTreeMap<String, Domain>,
@@ -128,7 +128,8 @@ impl Stored for Domain {
     }
 
     fn due(&self, rules: &Rules) -> Option<Time> {
-        self.record.pending_transfer().map(|it| it.acted).into_iter().chain([(rules.lifecycle.due)(self)]).min()
+        let approval = self.record.pending_transfer().map(|it| it.acted);
+        [approval, self.deletion, Some((rules.lifecycle.due)(self))].into_iter().flatten().min()
     }
 }
 

@@ -12,7 +12,7 @@ use crate::state::{Domain, Grace, Host, Kind, Phase, State, Time, add_months, da
 
 /// After a create, a renew or a transfer.
 pub(super) const GRACE_DAYS: i64 = 5;
-pub(super) const REDEMPTION: TimeDelta = days(30);
+const REDEMPTION: TimeDelta = days(30);
 const PENDING_DELETE: TimeDelta = days(5);
 const AUTO_RENEW_PERIOD: &str = "autoRenewPeriod";
 
@@ -37,8 +37,16 @@ pub(crate) const STANDARD_LIFECYCLE: Lifecycle = Lifecycle { due, wake: step };
 pub(crate) fn wake(state: &mut State, mut domain: Domain) {
     match domain.record.pending_transfer() {
         Some(pending) if pending.acted <= state.now => transfer::move_on(state, &mut domain, Some(AUTO_APPROVED)),
+        _ if domain.deletion.is_some_and(|due| due <= state.now) => set_aside(state, domain),
         _ => (state.rules.lifecycle.wake)(state, domain),
     }
+}
+
+/// Deletes a domain so that it can still be brought back.
+pub(super) fn set_aside(state: &mut State, mut domain: Domain) {
+    domain.deletion = None;
+    domain.phase = Phase::Redemption { until: state.now + state.rules.quarantine.unwrap_or(REDEMPTION) };
+    state.put(domain);
 }
 
 /// The end of an automatic year that nobody has paid for. A paid renewal on top of it keeps the name too.

@@ -10,7 +10,7 @@ pub(crate) use lifecycle::{Change, Lifecycle, STANDARD_LIFECYCLE, purge, set_ser
 pub(crate) use query::{View, describe, write};
 pub(crate) use term::{PERIOD, months, renewed};
 pub(crate) use transfer::move_hosts;
-pub(crate) use transform::{created, revise};
+pub(crate) use transform::{add_name_servers, check_references, created, revise};
 
 use super::auth::{AUTH_INFO, AUTH_INFO_OR_NULL};
 use super::host::{FAMILY, IP};

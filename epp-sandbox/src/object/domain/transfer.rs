@@ -4,6 +4,7 @@ use epp_core::xml::Node;
 
 use super::lifecycle::{self, GRACE_DAYS};
 use super::{must_be_settled, term};
+use crate::extension::sec_dns;
 use crate::object::transfer::{self, AUTO_APPROVED, Step};
 use crate::object::{billing, name};
 use crate::protocol::{Context, Done, Event};
@@ -19,6 +20,9 @@ pub(super) fn run(cx: &mut Context<'_>, node: Node<'_>) -> Done {
             let months = term::months(node).unwrap_or(cx.rules.transfer_months);
             term::extended(cx, domain.expires, months)?;
             cx.raise(Event::DomainTransfer(&domain, months))?;
+            if cx.rules.transfers_at_once {
+                sec_dns::replace(cx, &mut domain)?;
+            }
             let fee = billing::charge(cx, &domain.name, "transfer", months)?;
             transfer::begin(cx, &mut domain.record, months, fee);
             move_on(cx.state, &mut domain, cx.rules.transfers_at_once.then_some(AUTO_APPROVED));

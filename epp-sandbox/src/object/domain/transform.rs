@@ -8,7 +8,7 @@ use crate::extension::rgp;
 use crate::object::status::{self, items};
 use crate::object::{auth, billing, contact, host, name};
 use crate::protocol::{Context, Done, Event, Fields, Part, Refusal, ensure};
-use crate::state::{Contact, Domain, Host, Kind, NameServer, Phase, State, add_months};
+use crate::state::{Contact, Domain, Host, Kind, NameServer, State, add_months};
 
 pub(super) fn create(cx: &mut Context<'_>, node: Node<'_>) -> Done {
     let name = name::of(node, cx.rules)?;
@@ -69,15 +69,20 @@ pub(crate) fn revise(cx: &mut Context<'_>, node: Node<'_>, domain: &mut Domain) 
 }
 
 fn add(cx: &Context<'_>, node: Node<'_>, domain: &mut Domain) -> Done {
+    node.children("ns").try_for_each(|ns| add_name_servers(cx, ns, domain))?;
+    for node in node.children("contact") {
+        domain.contacts.insert(role(node)?);
+    }
+    Ok(())
+}
+
+pub(crate) fn add_name_servers(cx: &Context<'_>, ns: Node<'_>, domain: &mut Domain) -> Done {
     let most = (cx.rules.max_name_servers)(name::zone(&domain.name));
-    for node in node.children("ns").flat_map(Node::elements) {
+    for node in ns.elements() {
         let server = name_server(cx, node)?;
         domain.name_servers.retain(|it| it.name != server.name);
         domain.name_servers.push(server);
         ensure(domain.name_servers.len() <= most, 2306, format!("A domain may have at most {most} name servers"))?;
-    }
-    for node in node.children("contact") {
-        domain.contacts.insert(role(node)?);
     }
     Ok(())
 }
@@ -97,7 +102,7 @@ fn name_server(cx: &Context<'_>, node: Node<'_>) -> Result<NameServer, Refusal> 
     Ok(server)
 }
 
-fn check_references(cx: &Context<'_>, domain: &Domain) -> Done {
+pub(crate) fn check_references(cx: &Context<'_>, domain: &Domain) -> Done {
     for id in domain.contact_ids() {
         ensure(cx.offers(&contact::SERVICE), 2306, "This registry is thin: send no registrant or contacts")?;
         ensure(cx.state.has::<Contact>(id), 2303, format!("The contact {id} does not exist"))?;
@@ -119,12 +124,11 @@ pub(super) fn delete(cx: &mut Context<'_>, node: Node<'_>) -> Done {
     let now = cx.state.now;
     let is_new = domain.graces.iter().any(|grace| grace.status == "addPeriod" && grace.until > now);
     billing::refund(cx, lifecycle::undo_graces(&mut domain, now))?;
-    if is_new || !cx.offers(&rgp::SERVICE) {
+    if cx.rules.quarantine.is_none() && (is_new || !cx.offers(&rgp::SERVICE)) {
         purge(cx.state, &domain);
     } else {
-        domain.phase = Phase::Redemption { until: now + lifecycle::REDEMPTION };
-        cx.reply.code = 1001;
-        cx.state.put(domain);
+        cx.reply.code = if cx.offers(&rgp::SERVICE) { 1001 } else { 1000 };
+        lifecycle::set_aside(cx.state, domain);
     }
     Ok(())
 }
