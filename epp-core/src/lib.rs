@@ -51,11 +51,11 @@ pub use protocol::command::{
 pub use protocol::leftover::Leftover;
 pub use protocol::pending::PendingAction;
 pub use protocol::response::{
-    Code, DataPolicy, Decode, Decoder, Greeting, PolicyStatement, Queue, Reader, Reason, Reply, Response, ServerFrame,
-    Warning,
+    Code, DataPolicy, Decode, DecodeAs, Decoder, Greeting, PolicyStatement, Queue, Reader, Reason, Reply, Response,
+    ServerFrame, Warning,
 };
 pub use protocol::transfer::{ObjectKind, TransferOp, TransferState, TransferStatus};
-pub use protocol::{contact, domain, ext, host, ns, reconcile};
+pub use protocol::{balance, contact, domain, ext, host, ns, reconcile};
 pub use registry::config::Config;
 pub use registry::follow::Followed;
 pub use registry::profile::{Endpoint, Profile};

@@ -1,7 +1,9 @@
 //! The account balance object that Verisign defined, and that CentralNic's schemas have too.
 //!
-//! A profile announces [`NAMESPACE`], and lists [`DECODER`] and [`OPERATION`].
+//! A profile announces [`NAMESPACE`], lists [`DECODER`] and [`OPERATION`], and answers
+//! [`Registry::balance`] with [`portable`].
 
+use epp_core::balance as shared;
 use epp_core::operation::{Call, Operation};
 use epp_core::xml::{Malformed, Node, Writer};
 use epp_core::{Command, Decimal, Decode, Decoder, Registry, Reply, Response, Result, Verb};
@@ -23,7 +25,13 @@ pub async fn balance(registry: &dyn Registry) -> Result<Reply<Balance>> {
 }
 
 async fn run(mut call: Call<'_>) -> Result<()> {
-    call.emit(balance(call.registry()).await?)
+    call.emit(portable(call.registry()).await?)
+}
+
+/// [`balance`] in the shape that all registries share, for a profile's [`Registry::balance`].
+pub async fn portable(registry: &dyn Registry) -> Result<Reply<shared::Balance>> {
+    let currency = registry.session().account().currency();
+    Ok(balance(registry).await?.map(|balance| shared::Balance::from(balance).or_currency(currency)))
 }
 
 /// An account's money, in the account's currency, which the registry does not name.
@@ -49,6 +57,16 @@ pub enum Threshold {
     Fixed(Decimal),
     /// Below a percentage of the credit limit.
     Percent(Decimal),
+}
+
+impl From<Balance> for shared::Balance {
+    fn from(Balance { credit_limit, balance, available_credit, threshold }: Balance) -> Self {
+        let threshold = threshold.map(|threshold| match threshold {
+            Threshold::Fixed(amount) => shared::Threshold::Fixed(amount),
+            Threshold::Percent(share) => shared::Threshold::Percent(share),
+        });
+        Self::new(balance).credit_limit(credit_limit).available_credit(available_credit).threshold(threshold)
+    }
 }
 
 impl Decode for Balance {

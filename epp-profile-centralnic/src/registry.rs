@@ -60,6 +60,10 @@ impl Registry for CentralNic {
         &self.capabilities
     }
 
+    async fn balance(&self) -> Result<Reply<epp_core::balance::Balance>> {
+        epp_ext_balance::portable(self).await
+    }
+
     fn is_premium(&self, quote: &Quote) -> bool {
         quote.class.as_ref().is_some_and(|class| class.eq_ignore_ascii_case("premium"))
     }

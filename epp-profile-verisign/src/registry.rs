@@ -58,6 +58,7 @@ impl Verisign {
 }
 
 #[async_trait]
+#[epp_core::async_trait]
 impl Registry for Verisign {
     fn session(&self) -> &Session {
         &self.session
@@ -65,6 +66,10 @@ impl Registry for Verisign {
 
     fn capabilities(&self) -> &Capabilities {
         &self.capabilities
+    }
+
+    async fn balance(&self) -> Result<Reply<epp_core::balance::Balance>> {
+        epp_ext_balance::portable(self).await
     }
 
     fn check_group<'a>(&self, name: &'a DomainName) -> &'a str {

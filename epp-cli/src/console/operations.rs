@@ -71,9 +71,16 @@ impl Console {
         let shown = self.printer.lines(&results.lines);
         outcome.inspect_err(|error| self.note_failure(registry, error))?;
         shown?;
+        let worst = results.lines.iter().filter_map(status_of).max().unwrap_or(Status::Done);
         let is_open = operation.name() == "reconcile" && results.lines.iter().any(|it| it["verdict"] == "cannot_tell");
-        results.rows.map_or(Ok(()), Rows::finish).map(|()| if is_open { Status::OutcomeUnknown } else { Status::Done })
+        results.rows.map_or(Ok(()), Rows::finish).map(|()| if is_open { Status::OutcomeUnknown } else { worst })
     }
+}
+
+/// The status of a line that is one name's failure.
+fn status_of(line: &Value) -> Option<Status> {
+    let kind = serde_json::from_value(line.pointer("/error/kind")?.clone()).ok()?;
+    Some(Status::of(&Error::new(kind, "")))
 }
 
 fn find_in(profile: &Profile, operation: &Operation) -> Option<&'static Operation> {

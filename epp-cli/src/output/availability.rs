@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use serde_json::Value;
 
+use super::reply::list;
 use super::table::{Table, cell};
 use super::{BAD, GOOD, Paint, reply};
 
@@ -68,19 +69,38 @@ impl CheckTable {
     }
 }
 
-/// A name's prices in words. It is called standard only where the registry says so.
+/// A name's prices in words. It is called standard only where the registry says so, and a price that may have been
+/// missed is never left blank.
 pub(crate) fn price(line: &Value) -> String {
-    let quote = |quote: &Value| {
-        let class = match (&quote["class"], quote["standard"].as_bool()) {
-            (_, Some(true)) => "(standard)".to_owned(),
-            (Value::String(class), _) if !class.eq_ignore_ascii_case("standard") => format!("({class})"),
-            (_, Some(false)) => "(not standard)".to_owned(),
-            _ => String::new(),
-        };
-        let amount =
-            quote["price"].as_str().map_or_else(|| format!("no price {}", cell(&quote["reason"])), str::to_owned);
-        let parts = [cell(&quote["action"]), cell(&quote["period"]), amount, class];
-        parts.iter().map(|part| part.trim()).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
+    let quotes = list(&line["extensions"]["fee"]["quotes"]).map(quote);
+    let doubts = list(&line["warnings"]).filter_map(|warning| match warning["kind"].as_str()? {
+        "no_price" => Some("unknown (the registry gave none)"),
+        "unread_extension" => Some("unknown (an extension about this name was not understood)"),
+        _ => None,
+    });
+    let mut parts: Vec<_> = quotes.chain(doubts.map(str::to_owned)).collect();
+    parts.dedup();
+    parts.join("; ")
+}
+
+fn quote(quote: &Value) -> String {
+    let class = match (&quote["class"], quote["standard"].as_bool()) {
+        (_, Some(true)) => "(standard)".to_owned(),
+        (Value::String(class), _) if !class.eq_ignore_ascii_case("standard") => format!("({class})"),
+        (_, Some(false)) => "(not standard)".to_owned(),
+        _ => String::new(),
     };
-    line["extensions"]["fee"]["quotes"].as_array().into_iter().flatten().map(quote).collect::<Vec<_>>().join("; ")
+    let items: Vec<_> = list(&quote["fees"]).chain(list(&quote["credits"])).map(item).collect();
+    let amount = match quote["price"].as_str() {
+        Some(price) if items.len() > 1 => format!("{price} [{}]", items.join(", ")),
+        Some(price) => price.to_owned(),
+        None if quote["priced"] == true && !items.is_empty() => format!("{} in no stated currency", items.join(", ")),
+        None => format!("no price {}", cell(&quote["reason"])),
+    };
+    let parts = [cell(&quote["action"]), cell(&quote["period"]), amount, class];
+    parts.iter().map(|part| part.trim()).filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+fn item(item: &Value) -> String {
+    format!("{} {}", cell(&item["description"]), cell(&item["amount"])).trim().to_owned()
 }

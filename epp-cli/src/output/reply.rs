@@ -92,7 +92,7 @@ pub(super) fn fields(object: &Value, paint: Paint) -> String {
     out
 }
 
-fn list(value: &Value) -> impl Iterator<Item = &Value> {
+pub(super) fn list(value: &Value) -> impl Iterator<Item = &Value> {
     value.as_array().into_iter().flatten()
 }
 

@@ -94,8 +94,11 @@ pub(super) const OPERATIONS: &[Operation] = &[
 ];
 
 async fn check(mut call: Call<'_>) -> Result<()> {
-    let check = contact::Check { ids: call.arg("ids")?, extensions: call.extensions() };
-    call.registry().check_contacts(check).await?.iter().try_for_each(|answer| call.emit(answer))
+    let (registry, extensions) = (call.registry(), call.extensions());
+    let ids: Vec<crate::ContactId> = call.arg("ids")?;
+    let ask = |ids| registry.check_contacts(contact::Check { ids, extensions: extensions.clone() });
+    let results = crate::registry::each::check_each(registry, &ids, vec![""; ids.len()], &ask).await;
+    super::check::emit(&mut call, &ids, &results)
 }
 
 async fn info(mut call: Call<'_>) -> Result<()> {

@@ -86,6 +86,8 @@ pub(super) const OPERATIONS: &[Operation] = &[
             NAME,
             Arg::positional("period", Text, PERIOD).optional(),
             Arg::positional("current_expiry", Text, "its expiry now, YYYY-MM-DD; looked up by default").optional(),
+            Arg::keyword("unless_auto_renewed", Boolean, "stop if the registry has just renewed it by itself")
+                .word("unless-auto-renewed"),
         ])
         .with_extensions_of(Verb::Renew, ns::DOMAIN)
         .with_example("example.co.uk 2"),
@@ -117,7 +119,8 @@ pub(super) const OPERATIONS: &[Operation] = &[
 
 async fn check(mut call: Call<'_>) -> Result<()> {
     let check = domain::Check { names: call.arg("names")?, extensions: call.extensions() };
-    call.registry().check_domains(check).await?.iter().try_for_each(|answer| call.emit(answer))
+    let results = call.registry().check_each(check.clone()).await;
+    super::check::emit(&mut call, &check.names, &results)
 }
 
 async fn check_fee(mut call: Call<'_>) -> Result<()> {
@@ -215,6 +218,7 @@ async fn renew(mut call: Call<'_>) -> Result<()> {
     let renew = domain::Renew {
         period: call.arg("period")?,
         current_expiry: call.arg::<Option<String>>("current_expiry")?.map(date).transpose()?,
+        unless_auto_renewed: call.arg_or_default("unless_auto_renewed")?,
         extensions: call.extensions(),
         ..domain::Renew::new(call.arg::<DomainName>("name")?)
     };

@@ -46,8 +46,12 @@ fn addresses(call: &Call<'_>, name: &str) -> Result<Vec<IpAddr>> {
 }
 
 async fn check(mut call: Call<'_>) -> Result<()> {
-    let check = host::Check { names: call.arg("names")?, extensions: call.extensions() };
-    call.registry().check_hosts(check).await?.iter().try_for_each(|answer| call.emit(answer))
+    let (registry, extensions) = (call.registry(), call.extensions());
+    let names: Vec<crate::DomainName> = call.arg("names")?;
+    let groups = names.iter().map(|name| registry.check_group(name)).collect();
+    let ask = |names| registry.check_hosts(host::Check { names, extensions: extensions.clone() });
+    let results = crate::registry::each::check_each(registry, &names, groups, &ask).await;
+    super::check::emit(&mut call, &names, &results)
 }
 
 async fn info(mut call: Call<'_>) -> Result<()> {

@@ -3,6 +3,7 @@
 //! An operation takes its arguments as a JSON object and gives JSON lines. Its [`Arg`]s say how a command line's words
 //! become that object, so a profile that lists an operation gets its command, help, completion and route with it.
 
+mod check;
 mod contact;
 mod domain;
 mod host;
@@ -15,6 +16,14 @@ use crate::Profile;
 use crate::protocol::command::parse_args;
 pub use crate::protocol::command::{Arg, Kind};
 pub use crate::registry::operation::{Call, Operation, Output};
+
+/// The operation `balance`, for a profile whose registry has [`Registry::balance`](crate::Registry::balance).
+pub const BALANCE: Operation =
+    Operation::query("balance", "Show the account's balance and credit", |call| Box::pin(balance(call)));
+
+async fn balance(mut call: Call<'_>) -> crate::Result<()> {
+    call.emit(call.registry().balance().await?.with_data_type("balance"))
+}
 
 /// The operations that every profile has.
 pub fn standard() -> impl Iterator<Item = &'static Operation> {

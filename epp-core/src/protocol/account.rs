@@ -1,6 +1,6 @@
 use std::sync::{Arc, LazyLock};
 
-use crate::Environment;
+use crate::{Currency, Environment};
 
 /// A login at one server.
 #[derive(Clone, Debug, Default)]
@@ -9,6 +9,7 @@ pub struct Account {
     pub(crate) user: String,
     pub(crate) login_id: String,
     pub(crate) sponsor_id: Option<String>,
+    pub(crate) currency: Option<Currency>,
     pub(crate) host: String,
     pub(crate) port: u16,
     pub(crate) environment: Option<Environment>,
@@ -36,6 +37,11 @@ impl Account {
 
     pub(crate) fn sponsor_id(&self) -> Option<&str> {
         self.sponsor_id.as_deref()
+    }
+
+    /// The currency, if the configuration names it.
+    pub fn currency(&self) -> Option<&Currency> {
+        self.currency.as_ref()
     }
 
     /// The server's host.

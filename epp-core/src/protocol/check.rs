@@ -1,13 +1,15 @@
 //! Availability, which has one shape for domains, contacts and hosts.
 
+use std::collections::HashSet;
 use std::fmt::Display;
 use std::sync::Arc;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
+use crate::ext::fee::{Prices, Quote};
 use crate::protocol::Account;
 use crate::xml::{Malformed, Node, Writer};
-use crate::{Decode, DomainName, Error, Reply, Response, Result, ns};
+use crate::{Decode, DomainName, Error, Reply, Response, Result, Warning, ns};
 
 /// The data of a reply to one check, in the registry's order.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -72,6 +74,14 @@ pub struct Availability {
     result: CheckResult,
     registry: Arc<str>,
     response: Arc<Response>,
+    own: Option<Box<Own>>,
+}
+
+/// What is about one name of a batch alone. Most have none of it.
+#[derive(Clone, Debug, Default)]
+struct Own {
+    prices: Option<Prices>,
+    warnings: Vec<Warning>,
 }
 
 impl Availability {
@@ -85,6 +95,25 @@ impl Availability {
         &self.response
     }
 
+    /// The reply's warnings, and those about this name alone, such as a price that was asked for and not given.
+    pub fn warnings(&self) -> impl Iterator<Item = &Warning> {
+        self.response.warnings().iter().chain(self.own.iter().flat_map(|own| &own.warnings))
+    }
+
+    /// Adds a warning about this name.
+    pub fn warn(&mut self, warning: Warning) {
+        self.own.get_or_insert_default().warnings.push(warning);
+    }
+
+    /// Gives it these prices in place of the reply's, for a profile that learns them another way.
+    pub fn set_quotes(&mut self, quotes: Vec<Quote>) {
+        self.own.get_or_insert_default().prices = Some(Prices::new(quotes));
+    }
+
+    pub(crate) fn own_prices(&self) -> Option<&Prices> {
+        self.own.as_ref()?.prices.as_ref()
+    }
+
     /// Pairs each name that a check asked about with its answer, for a profile that has a check command of its own.
     /// A name with no answer is an error, never "taken".
     pub fn pair(names: &[impl AsRef<str>], reply: Reply<CheckData>, account: &Account) -> Result<Vec<Self>> {
@@ -96,9 +125,36 @@ impl Availability {
         }
         let mut answers = Vec::with_capacity(results.len());
         for result in results {
-            answers.push(Self { result, registry: account.shared_name().clone(), response: response.clone() });
+            let (registry, response) = (account.shared_name().clone(), response.clone());
+            answers.push(Self { result, registry, response, own: None });
+        }
+        if !response.unrecognized().is_empty() {
+            warn_of_unread_extensions(&mut answers, &response);
         }
         Ok(answers)
+    }
+}
+
+/// An extension that was not understood may hold a price or a condition. It is taken to be about the names that it
+/// mentions, or about all if it mentions none.
+#[cold]
+fn warn_of_unread_extensions(answers: &mut [Availability], response: &Response) {
+    let is_extension = |path: &str| path.starts_with("response/extension/") && !path.contains('@');
+    for part in response.unrecognized().iter().filter(|part| is_extension(&part.path)) {
+        let words = part.xml.split(|c: char| c.is_whitespace() || "<>\"'".contains(c));
+        let spelling = |word: &str| word.parse::<DomainName>().map_or_else(|_| word.to_lowercase(), String::from);
+        let words: HashSet<_> = words.map(spelling).collect();
+        let is_mentioned = |answer: &Availability| words.contains(&answer.name.to_lowercase());
+        let is_about_all = !answers.iter().any(is_mentioned);
+        for answer in answers.iter_mut().filter(|answer| is_about_all || is_mentioned(answer)) {
+            let message = format!(
+                "the registry says more about {} in {}, which was not understood and may be a price or a condition",
+                answer.name, part.namespace
+            );
+            if answer.warnings().all(|said| said.message != message) {
+                answer.warn(Warning::new("unread_extension", message));
+            }
+        }
     }
 }
 
@@ -135,8 +191,10 @@ impl Serialize for Availability {
             map.serialize_entry("lang", lang)?;
         }
         map.serialize_entry("registry", self.registry())?;
-        map.serialize_entry("extensions", &self.response.extensions_json(Some(&self.name)))?;
-        map.serialize_entry("warnings", self.response.warnings())?;
+        let mut extensions = self.response.extensions_json(Some(&self.name));
+        extensions.extend(self.own_prices().and_then(|it| Some((Prices::NAME.to_owned(), it.about(&self.name)?))));
+        map.serialize_entry("extensions", &extensions)?;
+        map.serialize_entry("warnings", &self.warnings().collect::<Vec<_>>())?;
         map.serialize_entry("unrecognized", self.response.unrecognized())?;
         map.end()
     }

@@ -113,6 +113,9 @@ impl Serialize for Error {
             map.serialize_entry("code", &response.code())?;
             map.serialize_entry("reasons", &response.reasons())?;
             map.serialize_entry("extensions", &response.extensions_json(None))?;
+            if !response.unrecognized().is_empty() {
+                map.serialize_entry("unrecognized", response.unrecognized())?;
+            }
             map.serialize_entry("client_transaction_id", &response.client_transaction_id())?;
             map.serialize_entry("server_transaction_id", &response.server_transaction_id())?;
         } else if let Some(unresolved) = unresolved {

@@ -1,6 +1,7 @@
 //! Commands, replies, objects and extensions: what is said, with no connection to say it on.
 
 mod account;
+pub mod balance;
 pub(crate) mod check;
 pub(crate) mod command;
 pub mod contact;

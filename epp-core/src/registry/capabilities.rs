@@ -32,6 +32,11 @@ pub struct Capabilities {
     pub auth_code_length: usize,
     /// How much of a contact an update carries.
     pub contact_updates: ContactUpdates,
+    /// Whether an accepted price must name each of its fees, with the registry's description. A bare total is then
+    /// looked up first.
+    pub itemised_fees: bool,
+    /// The namespace of a plain balance object: an empty `info`, answered by `infData` with `balance` and `currency`.
+    pub balance_object: Option<String>,
     #[setters(skip)]
     lacking: Vec<(Feature, String)>,
 }
@@ -94,6 +99,8 @@ impl Default for Capabilities {
             auth_codes: AuthCodes::Generated,
             auth_code_length: 22,
             contact_updates: ContactUpdates::WholeForms,
+            itemised_fees: false,
+            balance_object: None,
             lacking: vec![(Feature::TransferWithoutRenewal, no_renewal.to_owned())],
         }
     }

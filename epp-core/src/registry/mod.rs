@@ -3,6 +3,7 @@
 mod build;
 mod capabilities;
 pub mod config;
+pub(crate) mod each;
 pub(crate) mod follow;
 pub(crate) mod operation;
 pub mod poll;
@@ -50,9 +51,21 @@ pub trait Registry: Any + Send + Sync {
         quote.class.as_ref().is_some_and(|class| class.to_lowercase().contains("premium"))
     }
 
-    /// Checks any number of domains, in batches, and gives the answers in the order asked.
+    /// Checks any number of domains, in batches, and gives the answers in the order asked. One failure fails them
+    /// all: [`check_each`](#method.check_each) gives each name its own result.
     async fn check_domains(&self, check: domain::Check) -> Result<Vec<Availability>> {
         standard::check_domains(self, check).await
+    }
+
+    /// Adds to a command's `extensions` what tells the registry that a price is accepted. The standard methods call it
+    /// in place of sending the caller's [`fee::Accept`]; a profile whose registry has its own way overrides it.
+    async fn agree_price(&self, purchase: standard::Purchase, extensions: &mut crate::Extensions) -> Result<()> {
+        standard::agree_price(self, purchase, extensions).await
+    }
+
+    /// Reads the account's money. A profile that has this lists [`operation::BALANCE`](crate::operation::BALANCE).
+    async fn balance(&self) -> Result<Reply<crate::balance::Balance>> {
+        standard::balance(self).await
     }
 
     /// Reads a domain.
@@ -185,9 +198,7 @@ impl dyn Registry {
 
     /// Checks one domain, and asks the price of a command on it: `Action::Restore`, or a query with a period.
     pub async fn check_price(&self, name: impl Into<DomainName>, query: impl Into<fee::Query>) -> Result<fee::Offer> {
-        let query = query.into();
-        let availability = self.check_one(domain::Check::new([name]).with(fee::Check::new(query.clone()))).await?;
-        Ok(fee::Offer::new(availability, query))
+        standard::check_price(self, name.into(), query.into()).await
     }
 
     async fn check_one(&self, check: domain::Check) -> Result<Availability> {

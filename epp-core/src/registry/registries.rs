@@ -3,11 +3,9 @@
 use std::sync::Arc;
 
 use futures_util::future::join_all;
-use futures_util::{StreamExt, stream};
 
-use crate::standard::batches;
 use crate::text::unknown_choice;
-use crate::{Availability, Config, DomainName, Error, ErrorKind, Registry, Result, domain, poll};
+use crate::{Availability, Config, DomainName, Error, Registry, Result, domain, poll};
 
 /// A registrar's registries. A name goes to the one with the longest zone that it is under.
 ///
@@ -82,7 +80,7 @@ impl Registries {
     }
 
     /// Checks names at whichever registries they belong to, all at once, and gives one result for each name in the
-    /// order asked. A name in no zone, or a registry that is down, fails only its own names.
+    /// order asked. A name in no zone or one that is refused fails alone, and a registry that is down fails only its own.
     pub async fn check_domains(&self, check: domain::Check) -> Vec<Result<Availability>> {
         let mut results = Vec::with_capacity(check.names.len());
         let mut shares = vec![Vec::new(); self.registries.len()];
@@ -135,28 +133,7 @@ async fn check_share(
     check: &domain::Check,
     positions: &[usize],
 ) -> Vec<(usize, Result<Availability>)> {
-    let groups = positions.iter().map(|&position| registry.check_group(&check.names[position]));
-    let batches = batches(groups, registry.capabilities().check_batch);
-    // Once a registry proves unreachable, the batches still to come share that answer without waiting for it again.
-    let outage = &std::sync::OnceLock::<Error>::new();
-    let ask = |batch: Vec<usize>| async move {
-        let batch: Vec<usize> = batch.into_iter().map(|index| positions[index]).collect();
-        let names = batch.iter().map(|&position| check.names[position].clone()).collect();
-        let answered = match outage.get() {
-            Some(error) => Err(error.clone()),
-            None => registry.check_domains(domain::Check { names, extensions: check.extensions.clone() }).await,
-        };
-        let error = match answered {
-            Ok(answers) if answers.len() == batch.len() => {
-                return batch.into_iter().zip(answers.into_iter().map(Ok)).collect();
-            }
-            Ok(_) => Error::new(ErrorKind::Protocol, "the profile did not answer for every name"),
-            Err(error) => error,
-        };
-        if error.stage().is_some_and(|stage| stage != crate::Stage::Command) {
-            let _ = outage.set(error.clone());
-        }
-        batch.into_iter().map(|position| (position, Err(error.clone()))).collect::<Vec<_>>()
-    };
-    Box::pin(stream::iter(batches).map(ask).buffer_unordered(registry.session().concurrency()).concat()).await
+    let names = positions.iter().map(|&position| check.names[position].clone()).collect();
+    let results = registry.check_each(domain::Check { names, extensions: check.extensions.clone() }).await;
+    positions.iter().copied().zip(results).collect()
 }

@@ -98,10 +98,12 @@ impl SessionBuilder {
         let config = &self.config;
         let Target { address, environment, mut reader, profile } = self.target?;
         reader.options.aliases = self.aliases;
+        reader.currency = config.currency.clone();
         let dialer = Dialer::new(config, address, reader)?;
         let user = config.user.clone().unwrap_or_default();
         let account = Account {
             sponsor_id: self.config.sponsor_id.clone(),
+            currency: config.currency.clone(),
             registry: config.name.as_str().into(),
             login_id: self.login_id.unwrap_or_else(|| user.clone()),
             user,

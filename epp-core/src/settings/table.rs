@@ -40,6 +40,8 @@ pub struct RegistryConfig {
     pub user: Option<String>,
     /// The id that replies use for this account, such as a domain's sponsor. It may differ from the login id.
     pub sponsor_id: Option<String>,
+    /// The account's currency: prices are asked for in it, and amounts that name none are taken to be in it.
+    pub currency: Option<crate::Currency>,
     /// The password.
     pub password: Option<Secret>,
     /// The environment variable that holds the password.
@@ -158,6 +160,7 @@ impl Default for RegistryConfig {
             port: None,
             user: None,
             sponsor_id: None,
+            currency: None,
             password: None,
             password_env: None,
             password_file: None,

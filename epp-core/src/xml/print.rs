@@ -18,7 +18,7 @@ impl Node<'_> {
         printer.out.trim_ascii().to_owned()
     }
 
-    pub(super) fn quote(self) -> String {
+    pub(crate) fn quote(self) -> String {
         let mut printer = Printer::new(self.document, false);
         printer.element(self, 0);
         printer.out

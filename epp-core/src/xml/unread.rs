@@ -106,6 +106,13 @@ impl<'a> Node<'a> {
         spans.filter(|span| span.len() > 0).map(|span| self.document.str(span))
     }
 
+    /// The local name and the value of each attribute, but for those that only point to a schema.
+    pub(crate) fn own_attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        let text = move |span| self.document.str(span);
+        let own = self.attributes().iter().filter(move |it| text(it.name.namespace) != SCHEMA_INSTANCE);
+        own.map(move |it| (text(it.name.local), text(it.value)))
+    }
+
     /// Whether there is more than white space directly inside.
     pub(crate) fn has_text(self) -> bool {
         self.data().marks.has(Marks::HAS_TEXT)

@@ -132,11 +132,7 @@ fn every_version_reads_as_the_same_quote() {
             (&Some(name("a.test")), &Some(Action::Create), Some(Period::TWO_YEARS), &usd("10.30")),
             "{uri}"
         );
-        assert_eq!(
-            (quote.standard, reply.unrecognized()),
-            ((!uri.ends_with("0.4")).then_some(false), &[][..]),
-            "{uri}"
-        );
+        assert_eq!((quote.standard, reply.unrecognized()), (None, &[][..]), "{uri}");
     }
 }
 
@@ -158,4 +154,55 @@ async fn a_transfer_with_no_renewal_does_not_take_a_years_quote_even_where_zero_
     let offer = it.registry.check_price(name("a.co.uk"), Query::new(Action::Transfer).period(Period::ONE_YEAR)).await;
     let transfer = domain::Transfer::request(name("a.co.uk"), "a-code").with(offer.unwrap().accept().unwrap());
     fails(it.registry.transfer_domain(transfer.period(Period::ZERO)).await, Invalid, "is for 1y, not 0y");
+}
+
+fn quotes(avail: u8, inside: &str) -> Vec<fee::Quote> {
+    let body = format!("<currency>USD</currency><cd avail='{avail}'><objID>a.test</objID>{inside}</cd>");
+    let extension = format!("<extension><chkData xmlns='{}'>{body}</chkData></extension>", fee::NAMESPACES[0]);
+    read(response(1000, &extension)).extension::<fee::Prices>().unwrap().quotes.clone()
+}
+
+#[test]
+fn a_price_is_net_of_credits_and_they_are_accepted_with_it() {
+    let quote = &quotes(1, "<command name='create'><fee>100</fee><credit description='offer'>-40</credit></command>")[0];
+    assert_eq!(quote.price, usd("60"));
+    let create = domain::Create::new(name("a.test")).with(quote.accept().unwrap());
+    let frame = epp_core::encode(&create, &[epp_core::ns::DOMAIN, fee::NAMESPACES[0]], "id-1").unwrap();
+    assert!(frame.contains(r#"<fee:fee>100</fee:fee><fee:credit description="offer">-40</fee:credit>"#), "{frame}");
+
+    let paid = "<currency>USD</currency><fee>100</fee><credit>40</credit>";
+    let paid = read(response(1000, &format!("<extension><creData xmlns='{}'>{paid}</creData></extension>", fee::NAMESPACES[9])));
+    assert_eq!(paid.extension::<fee::Charge>().unwrap().price, usd("60"));
+}
+
+#[test]
+fn no_fee_is_free_unless_the_registry_says_that_it_has_no_price() {
+    let bare = "<command name='create'><period unit='y'>1</period></command>";
+    assert_eq!(quotes(1, bare)[0].price, usd("0"));
+    for (avail, inside) in [
+        (0, bare.to_owned()),
+        (1, format!("<class>reserved</class>{bare}")),
+        (1, "<command name='create'><reason>ask us</reason></command>".to_owned()),
+        (1, "<command name='create'><cost>9</cost></command>".to_owned()),
+    ] {
+        let quote = &quotes(avail, &inside)[0];
+        assert_eq!((quote.priced, &quote.price), (false, &None), "{inside}");
+    }
+}
+
+#[test]
+fn one_unpriced_command_leaves_the_others_priced() {
+    let both = "<command name='create'><reason>no</reason></command><command name='renew'><fee>7</fee></command>";
+    let found = quotes(0, &format!("{both}<reason>in part</reason>"));
+    assert_eq!((found[0].priced, found[0].reason.as_deref()), (false, Some("no")));
+    assert_eq!((found[1].accept().ok().map(|it| it.price), &found[1].reason), (usd("7"), &None));
+}
+
+#[test]
+fn only_a_class_of_known_meaning_says_whether_a_price_is_standard() {
+    for (class, standard) in
+        [("STANDARD", Some(true)), ("premium-collision", Some(false)), ("default", None), ("non-premium", None)]
+    {
+        assert_eq!(quotes(1, &format!("<class>{class}</class>"))[0].standard, standard, "{class}");
+    }
 }

@@ -18,6 +18,7 @@ mod nominet_standard;
 mod outside;
 mod poll;
 mod secrets;
+mod silence;
 mod suite;
 mod tls;
 mod verisign;

@@ -90,6 +90,9 @@ impl Command for Create {
         let blank = || Created { name: self.name.clone(), created: None, expires: None, auth_code: None };
         let created = response.take().unwrap_or_else(blank);
         response.expect_subject(self.name.as_str(), created.name.as_str());
+        if let Some(launch) = self.extensions.get::<crate::ext::launch::Create>() {
+            launch.expect_application_id(&created, response);
+        }
         Some(created)
     }
 }

@@ -21,6 +21,10 @@ pub struct Renew {
     /// Give it when the same renewal might be attempted twice, say from a job queue: the registry then refuses the
     /// second attempt, where a fresh look-up would add another period.
     pub current_expiry: Option<NaiveDate>,
+    /// Whether to stop, with nothing sent, if the registry has just renewed the domain by itself (`autoRenewPeriod`).
+    /// Otherwise the renewal adds to that year, and a look-up of the expiry warns of it.
+    #[setters(into = false)]
+    pub unless_auto_renewed: bool,
     /// Text to append to that date, for a registry that wants a time there. Its profile sets this.
     pub expiry_suffix: Option<String>,
     /// The extensions.
@@ -32,7 +36,7 @@ impl Renew {
     /// A renewal of this domain.
     pub fn new(name: impl Into<DomainName>) -> Self {
         let (period, current_expiry, expiry_suffix, extensions) = Default::default();
-        Self { name: name.into(), period, current_expiry, expiry_suffix, extensions }
+        Self { name: name.into(), period, current_expiry, unless_auto_renewed: false, expiry_suffix, extensions }
     }
 }
 
@@ -129,10 +133,12 @@ impl Restore {
 #[serde(tag = "outcome", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Restored {
-    /// The registry has all that it needs.
+    /// The domain is back.
     Restored,
     /// The request was taken, and the domain is in `pendingRestore`: restore it again, with a report.
     AwaitingReport,
     /// The registry restores by renewing, and the domain was renewed.
     Renewed(Renewed),
+    /// The registry took what was sent, but the domain was not seen to be back. A warning says why: look at it again.
+    Unconfirmed,
 }

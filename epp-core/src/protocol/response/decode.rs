@@ -30,6 +30,11 @@ pub trait Decode: Serialize + Debug + Send + Sync + Sized + 'static {
         Vec::new()
     }
 
+    /// What it says of why a command was refused, which the error then shows.
+    fn reasons(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// Takes in a second element of the same reply, and says whether it did. If not, that one is unrecognized.
     fn merge(&mut self, other: Self) -> bool {
         drop(other);
@@ -41,6 +46,22 @@ pub trait Decode: Serialize + Debug + Send + Sync + Sized + 'static {
         let _ = name;
         serde_json::to_value(self).ok()
     }
+}
+
+/// A registry's own way to say what a standard type holds, such as prices outside the fee extension. Callers and JSON
+/// see only the standard type. List it with [`Decoder::extension_as`].
+pub trait DecodeAs {
+    /// The standard type.
+    type Standard: Decode;
+
+    /// As [`Decode::NAMESPACES`].
+    const NAMESPACES: &'static [&'static str];
+
+    /// As [`Decode::ELEMENTS`].
+    const ELEMENTS: &'static [&'static str];
+
+    /// As [`Decode::decode`].
+    fn decode(node: Node<'_>) -> Result<Self::Standard, Malformed>;
 }
 
 /// A [`Decode`] type as a profile registers it.
@@ -71,6 +92,12 @@ impl Decoder {
         Self { repeats: true, ..Self::extension::<T>() }
     }
 
+    /// For a registry's own form of a standard extension.
+    pub const fn extension_as<T: DecodeAs>() -> Self {
+        let decode = |node: Node<'_>| Ok(Box::new(T::decode(node)?) as Box<dyn Erased>);
+        Self { namespaces: T::NAMESPACES, elements: T::ELEMENTS, decode, ..Self::extension::<T::Standard>() }
+    }
+
     #[inline]
     pub(super) fn handles(&self, namespace: &str, name: &str) -> bool {
         self.elements.contains(&name) && self.namespaces.contains(&namespace)
@@ -80,6 +107,7 @@ impl Decoder {
 pub(super) trait Erased: Any + Debug + Send + Sync {
     fn to_json(&self, about: Option<&str>) -> Option<Value>;
     fn warnings(&self) -> Vec<Warning>;
+    fn reasons(&self) -> Vec<String>;
     fn merge(&mut self, other: Box<dyn Any>) -> bool;
 }
 
@@ -93,6 +121,10 @@ impl<T: Decode> Erased for T {
 
     fn warnings(&self) -> Vec<Warning> {
         Decode::warnings(self)
+    }
+
+    fn reasons(&self) -> Vec<String> {
+        Decode::reasons(self)
     }
 
     fn merge(&mut self, other: Box<dyn Any>) -> bool {

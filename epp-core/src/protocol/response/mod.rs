@@ -5,13 +5,14 @@ mod decode;
 mod greeting;
 mod json;
 mod reader;
+mod refusal;
 mod reply;
 
 use std::fmt;
 
 pub use code::Code;
 use decode::Part;
-pub use decode::{Decode, Decoder};
+pub use decode::{Decode, DecodeAs, Decoder};
 pub use greeting::{DataPolicy, Greeting, PolicyStatement};
 pub(crate) use reader::Vocabulary;
 pub use reader::{Reader, ServerFrame};
@@ -51,7 +52,8 @@ struct Parts {
     secrets: Vec<String>,
 }
 
-/// Detail on a result: a `value`, an `extValue`, or the message of a further `result`.
+/// Detail on a result: a `value`, an `extValue`, the message of a further `result`, or what a refusal says in an
+/// extension.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Reason {
@@ -218,6 +220,21 @@ impl Response {
     /// The response if it is a success, and otherwise an [`ErrorKind::Refused`](crate::ErrorKind::Refused).
     pub fn into_result(self) -> Result<Self> {
         if self.0.code.is_success() { Ok(self) } else { Err(Error::refused(self)) }
+    }
+
+    /// Reads data that no decoder could be registered for, since only the settings know its namespace.
+    pub(crate) fn read_data<T>(
+        &mut self,
+        (namespace, name): (&str, &str),
+        read: impl FnOnce(Node<'_>) -> Result<T, xml::Malformed>,
+    ) -> Option<T> {
+        let node = self.xml().child("response")?.child("resData")?.child_in(namespace, name)?;
+        let data = (!node.is_damaged()).then(|| node.decode(read))?;
+        self.0.unrecognized = self.0.document.unrecognized();
+        for part in &mut self.0.unrecognized {
+            xml::scrub(&mut part.xml, &self.0.secrets);
+        }
+        data
     }
 
     /// Warns if the reply is about another object than the command was.

@@ -67,6 +67,8 @@ impl Serialize for ServerFrame {
 pub struct Reader {
     pub(crate) vocabularies: Vec<Vocabulary>,
     pub(crate) options: Options,
+    /// The currency of amounts that name none.
+    pub(crate) currency: Option<crate::Currency>,
 }
 
 /// What one kind of registry says beyond the standards.
@@ -162,7 +164,19 @@ impl Reader {
             reading.reasons.push(Reason { code, text, lang, value: None });
             self.reasons(code, result, &mut reading);
         }
+        if !code.is_success() {
+            self.reasons_in_extensions(node, &mut reading);
+        }
         Some(reading)
+    }
+
+    #[cold]
+    fn reasons_in_extensions(&self, response: Node<'_>, reading: &mut Reading) {
+        let parts = response.children("resData").chain(response.children("extension")).flat_map(Node::elements);
+        let unknown = parts.filter(|part| self.decoder(*part).is_none()).filter_map(super::refusal::words);
+        let known = reading.data.iter().chain(&reading.extensions).flat_map(|part| part.value.reasons());
+        let reason = |text| Reason { code: reading.code, text: Some(text), lang: None, value: None };
+        reading.reasons.extend(known.chain(unknown).map(reason));
     }
 
     #[cold]
@@ -197,7 +211,10 @@ impl Reader {
         if node.is_damaged() {
             return node.reject(Malformed::new("broken markup, so part of it may be missing"));
         }
-        let Some(value) = node.decode(decoder.decode) else { return };
+        let Some(mut value) = node.decode(decoder.decode) else { return };
+        if let Some(currency) = &self.currency {
+            ext::fee::assume_currency(&mut *value, currency);
+        }
         let is_single = !decoder.is_data && !decoder.repeats;
         match is_single.then(|| parts.iter_mut().find(|part| part.name == decoder.name)).flatten() {
             None => parts.push(Part { name: decoder.name, repeats: decoder.repeats, value }),

@@ -2,13 +2,24 @@ use std::collections::HashMap;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 
+use crate::ext::fee;
 use crate::{Availability, CheckData, Command, Feature, Registry, Result, Session, contact, domain, host};
 
 /// [`Registry::check_domains`].
 pub async fn check_domains(registry: &(impl Registry + ?Sized), check: domain::Check) -> Result<Vec<Availability>> {
     let group = |name| registry.check_group(name);
     let part = |names| domain::Check { names, extensions: check.extensions.clone() };
-    run(registry, &check, &check.names, group, part).await
+    let mut answers = run(registry, &check, &check.names, group, part).await?;
+    if let Some(asked) = check.extensions.get() {
+        review_prices(registry, asked, &mut answers);
+    }
+    Ok(answers)
+}
+
+/// Warns on each answer that lacks a price that was asked for, or has it in another currency. [`check_domains`] does
+/// this; a profile that learns prices another way calls it once it has set them.
+pub fn review_prices(registry: &(impl Registry + ?Sized), asked: &fee::Check, answers: &mut [Availability]) {
+    asked.review(answers, registry.session().account());
 }
 
 /// [`Registry::check_hosts`].

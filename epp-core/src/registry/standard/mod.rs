@@ -3,20 +3,29 @@
 //! Each function applies the registry's [`Capabilities`](crate::Capabilities), fills in what the caller left out, and
 //! sends the RFC's commands.
 
+mod balance;
 mod check;
 mod contact;
 mod domain;
 mod host;
+mod price;
 mod reconcile;
+mod renew;
+mod restore;
 mod transfer;
 
+pub use balance::balance;
 pub(crate) use check::batches;
-pub use check::{check_contacts, check_domains, check_hosts};
+pub use check::{check_contacts, check_domains, check_hosts, review_prices};
 pub(crate) use contact::postal_form;
 pub use contact::{create_contact, delete_contact, info_contact, transfer_contact, update_contact};
-pub use domain::{create_domain, delete_domain, info_domain, renew_domain, restore_domain, update_domain};
+pub use domain::{create_domain, delete_domain, info_domain, update_domain};
 pub use host::{create_host, delete_host, info_host, update_host};
+pub(crate) use price::check_price;
+pub use price::{Purchase, agree_price};
 pub use reconcile::reconcile;
+pub use renew::renew_domain;
+pub use restore::restore_domain;
 pub use transfer::{transfer_domain, transfer_out, unlock};
 
 use crate::protocol::poll::{self, Polled};

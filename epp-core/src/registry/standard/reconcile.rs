@@ -14,6 +14,10 @@ use crate::{
 /// Registries give times to the second, and their clock is known only from the greeting.
 const CLOCK_TOLERANCE: TimeDelta = TimeDelta::seconds(2);
 
+/// The greeting and the database may be on machines whose clocks differ. What is dated up to this long before the
+/// command may still be its work.
+const CLOCK_DOUBT: TimeDelta = TimeDelta::minutes(10);
+
 /// [`Registry::reconcile`], by comparing the object's present state with the command and the time that it was sent.
 ///
 /// It cannot tell the command's effect from that of a like command sent for the same account at about the same time.
@@ -78,6 +82,10 @@ struct Object {
 }
 
 impl Object {
+    fn has(&self, status: Status) -> bool {
+        self.statuses.iter().any(|entry| entry.status == status)
+    }
+
     fn is_in(&self, period: GraceStatus) -> bool {
         self.grace.as_ref().is_some_and(|grace| grace.has(period))
     }
@@ -106,10 +114,13 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
                 under_another_id("the object was created", &sponsor)
             }
             Found::Theirs(_) => answer(NotApplied, "another registrar has the object"),
+            Found::Ours(object) if object.has(Status::PendingCreate) => {
+                answer(CannotTell, "the object is in pendingCreate: the registry has a create, and may yet refuse it")
+            }
             Found::Ours(object) => match object.created {
                 Some(time) if self.is_recent(&time) => answer(Applied, format!("the object is ours, created {time}")),
-                Some(time) if self.is_that_day(&time) => {
-                    answer(CannotTell, "the object is ours, created about that day")
+                Some(time) if self.is_about_then(&time) => {
+                    answer(CannotTell, format!("the object is ours, created {time}, too near the command to tell"))
                 }
                 Some(time) => answer(NotApplied, format!("the object was ours already, created {time}")),
                 None => answer(CannotTell, "the object is ours, but the registry does not say since when"),
@@ -125,8 +136,12 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
             }
             Found::Ours(object) => object,
         };
-        let is_going = object.statuses.iter().any(|entry| entry.status == Status::PendingDelete);
+        let is_going = object.has(Status::PendingDelete);
         match (&object.created, &object.expires) {
+            // Only a domain has a redemption period: for another object, the status means a review.
+            _ if is_going && !matches!(self.subject, Subject::Domain(_)) => {
+                answer(CannotTell, "the object is in pendingDelete: the registry has a delete, and may yet refuse it")
+            }
             (_, Some(expiry)) if is_going && expiry.utc() < self.since => {
                 answer(CannotTell, "the domain is in pendingDelete, which its expiry could also have caused")
             }
@@ -146,7 +161,16 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
         let after = period.and_then(|period| before.checked_add_months(Months::new(period.total_months())));
         // A year from 29 February may be taken as 28 February or 1 March.
         let is_as_asked = after.map_or(now > before, |after| (0..=1).contains(&(now - after).num_days()));
-        if object.is_in(GraceStatus::AutoRenewPeriod) && !object.is_in(GraceStatus::RenewPeriod) && now != before {
+        let (is_automatic, is_renewed) =
+            (object.is_in(GraceStatus::AutoRenewPeriod), object.is_in(GraceStatus::RenewPeriod));
+        if object.has(Status::PendingRenew) {
+            answer(CannotTell, "the domain is in pendingRenew: the registry has a renewal, and may yet refuse it")
+        } else if is_automatic && is_renewed && now == before {
+            answer(
+                CannotTell,
+                format!("the domain still expires on {now}, but a renewal may have replaced the automatic one"),
+            )
+        } else if is_automatic && !is_renewed && now != before {
             answer(CannotTell, format!("the domain expires on {now}, which its automatic renewal could have caused"))
         } else if now == before {
             answer(NotApplied, format!("the domain still expires on {now}"))
@@ -191,8 +215,8 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
             }
             _ if !is_match => answer(NotApplied, format!("the transfer is {status}")),
             Some(time) if self.is_recent(&time) => answer(Applied, format!("the transfer is {status}, as of {time}")),
-            Some(time) if self.is_that_day(&time) => {
-                answer(CannotTell, format!("the transfer is {status} since that day"))
+            Some(time) if self.is_about_then(&time) => {
+                answer(CannotTell, format!("the transfer is {status} since {time}, too near the command to tell"))
             }
             Some(time) => answer(NotApplied, format!("the latest transfer is an earlier one, of {time}")),
             None => answer(CannotTell, format!("the transfer is {status}, but the registry does not say since when")),
@@ -201,9 +225,7 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
 
     /// For a registry that shows no transfer, perhaps because it is over.
     async fn transfer_by_sponsor(&self, op: TransferOp, is_none_pending: bool) -> Result<Reconciled> {
-        let shows_none_pending = |object: &Object| {
-            !object.statuses.is_empty() && object.statuses.iter().all(|entry| entry.status != Status::PendingTransfer)
-        };
+        let shows_none_pending = |object: &Object| !object.statuses.is_empty() && !object.has(Status::PendingTransfer);
         match (op, self.look().await?) {
             (TransferOp::Request, Found::Ours(object)) => match object.transferred {
                 Some(time) if self.is_recent(&time) => answer(Applied, format!("the object came to us {time}")),
@@ -267,16 +289,16 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
         time.utc() >= self.since
     }
 
-    /// Whether this is a date with no time of day, which in some zone could be the day of the command.
-    fn is_that_day(&self, time: &Timestamp) -> bool {
-        time.is_midnight() && self.since - time.utc() < TimeDelta::days(2)
+    /// Whether this could be the moment of the command by another clock, or, for a date with no time of day, in another
+    /// zone.
+    fn is_about_then(&self, time: &Timestamp) -> bool {
+        self.since - time.utc() < if time.is_midnight() { TimeDelta::days(2) } else { CLOCK_DOUBT }
     }
 
     /// Whether what happened at this time under another id could be our doing. A gateway's client, and an account at
     /// some registries, logs in with one id and appears in replies with another.
     fn may_be_us(&self, time: Option<&Timestamp>) -> bool {
-        self.registry.session().account().sponsor_id().is_none()
-            && time.is_some_and(|time| self.is_recent(time) || self.is_that_day(time))
+        self.registry.session().account().sponsor_id().is_none() && time.is_some_and(|time| self.is_about_then(time))
     }
 
     fn is_us(&self, id: &str) -> bool {

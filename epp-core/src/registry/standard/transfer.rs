@@ -6,16 +6,24 @@ use crate::{
 };
 
 /// [`Registry::transfer_domain`].
-pub async fn transfer_domain(registry: &(impl Registry + ?Sized), transfer: Transfer) -> Result<Reply<TransferState>> {
+pub async fn transfer_domain(
+    registry: &(impl Registry + ?Sized),
+    mut transfer: Transfer,
+) -> Result<Reply<TransferState>> {
     let capabilities = registry.capabilities();
     capabilities.require(Feature::PullTransfer)?;
-    match fee::Accept::period(&transfer.extensions, transfer.period)? {
+    transfer.period = fee::Accept::period(&transfer.extensions, transfer.period)?;
+    match transfer.period {
         Some(period) if period == Period::ZERO => capabilities.require(Feature::TransferWithoutRenewal)?,
         Some(period) => drop(capabilities.check_period(period)?),
         None => {}
     }
     if transfer.op == TransferOp::Request && transfer.auth_code.is_none() && transfer.extensions.is_empty() {
         return Err(Error::invalid(format!("a transfer request needs the auth code of {}", transfer.name)));
+    }
+    if transfer.op == TransferOp::Request {
+        let Transfer { name, period, extensions, .. } = &mut transfer;
+        super::price::agree(registry, name, fee::Action::Transfer, *period, extensions).await?;
     }
     registry.session().send(&transfer).await
 }

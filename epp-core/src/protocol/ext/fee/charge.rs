@@ -1,3 +1,5 @@
+use std::collections::BTreeMap;
+
 use rust_decimal::Decimal;
 use serde::Serialize;
 
@@ -9,7 +11,7 @@ use crate::{Currency, Decode, Money, Period};
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Charge {
-    /// The sum of the fees.
+    /// The fees less the credits. None if there is no fee, as for a refund.
     pub price: Option<Money>,
     /// The currency.
     pub currency: Option<Currency>,
@@ -25,21 +27,30 @@ pub struct Charge {
     pub credit_limit: Option<Decimal>,
 }
 
+impl Charge {
+    /// A charge of these amounts, for a profile that reads its registry's own extension.
+    pub fn new(currency: Option<Currency>, fees: Vec<Item>, credits: Vec<Item>) -> Result<Self, Malformed> {
+        let charge = Self { price: None, currency, period: None, fees, credits, balance: None, credit_limit: None };
+        Ok(Self { price: charge.total()?, ..charge })
+    }
+
+    pub(super) fn total(&self) -> Result<Option<Money>, Malformed> {
+        net(&self.fees, &self.credits, self.currency.as_ref().filter(|_| !self.fees.is_empty()))
+    }
+}
+
 impl Decode for Charge {
     const NAME: &'static str = "charge";
     const NAMESPACES: &'static [&'static str] = NAMESPACES;
     const ELEMENTS: &'static [&'static str] = &["creData", "renData", "trnData", "updData", "delData"];
 
     fn decode(node: Node<'_>) -> Result<Self, Malformed> {
-        let (currency, fees) = (node.get("currency"), read_items(node, "fee")?);
+        let charge = Self::new(node.get("currency"), read_items(node, "fee")?, read_items(node, "credit")?)?;
         Ok(Self {
-            price: total(&fees, currency.as_ref())?,
-            currency,
             period: node.get("period"),
-            fees,
-            credits: read_items(node, "credit")?,
             balance: node.get("balance"),
             credit_limit: node.get("creditLimit"),
+            ..charge
         })
     }
 }
@@ -60,6 +71,23 @@ pub struct Item {
     pub grace_period: Option<String>,
     /// When it is taken: `immediate` or `delayed`.
     pub applied: Option<String>,
+    /// What a registry's own extension says of the amount, for its profile to repeat when the price is accepted.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub terms: BTreeMap<String, String>,
+}
+
+impl Item {
+    /// An amount with nothing said about it.
+    pub fn new(amount: Decimal) -> Self {
+        let (description, lang, refundable, grace_period, applied, terms) = Default::default();
+        Self { amount, description, lang, refundable, grace_period, applied, terms }
+    }
+
+    /// Says what it is for.
+    #[must_use]
+    pub fn description(self, description: impl Into<String>) -> Self {
+        Self { description: Some(description.into()), ..self }
+    }
 }
 
 /// One amount that cannot be read spoils them all, since the rest would add up to too little.
@@ -72,13 +100,18 @@ pub(super) fn read_items(parent: Node<'_>, name: &str) -> Result<Vec<Item>, Malf
             refundable: node.attr_as("refundable"),
             grace_period: node.attr_as("grace-period"),
             applied: node.attr_as("applied"),
+            terms: BTreeMap::new(),
         })
     };
     parent.children(name).map(item).collect()
 }
 
-pub(super) fn total(fees: &[Item], currency: Option<&Currency>) -> Result<Option<Money>, Malformed> {
-    let (Some((first, rest)), Some(currency)) = (fees.split_first(), currency) else { return Ok(None) };
-    let sum = rest.iter().try_fold(first.amount, |sum, fee| sum.checked_add(fee.amount));
-    Ok(Some(Money::new(currency.clone(), sum.ok_or_else(|| Malformed::new("fees too large to add up"))?)))
+/// RFC 8748 section 3.4. A credit lowers the price whatever its sign, which is positive in draft 0.4.
+pub(super) fn net(fees: &[Item], credits: &[Item], currency: Option<&Currency>) -> Result<Option<Money>, Malformed> {
+    let mut amounts = fees.iter().map(|fee| fee.amount).chain(credits.iter().map(|credit| -credit.amount.abs()));
+    let first = amounts.next().unwrap_or_default();
+    let sum =
+        amounts.try_fold(first, Decimal::checked_add).ok_or_else(|| Malformed::new("fees too large to add up"))?;
+    let sum = if sum.is_zero() { sum.abs() } else { sum };
+    Ok(currency.map(|currency| Money::new(currency.clone(), sum)))
 }

@@ -4,9 +4,10 @@ use derive_setters::Setters;
 use serde::Deserialize;
 
 use super::Action;
+use crate::protocol::Account;
 use crate::protocol::command::{Arg, Kind};
 use crate::xml::{Element, Writer};
-use crate::{Context, Currency, Error, Extension, Period, Result, Verb, ns};
+use crate::{Availability, Context, Currency, Error, Extension, Period, Result, Verb, Warning, ns};
 
 /// Asks for prices with a domain check. Drafts up to 0.7 also take it on an info.
 #[derive(Clone, Debug, Deserialize, Setters)]
@@ -17,7 +18,7 @@ pub struct Check {
     /// What to price, for each name.
     #[setters(skip)]
     pub queries: Vec<Query>,
-    /// The currency; the account's if not given.
+    /// The currency; the setting `currency`, or else the registry's choice, if not given.
     pub currency: Option<Currency>,
 }
 
@@ -49,6 +50,25 @@ impl Check {
         self
     }
 
+    /// Warns on each answer that lacks a price that was asked for, or has it in another currency.
+    pub(crate) fn review(&self, answers: &mut [Availability], account: &Account) {
+        let currency = self.currency.as_ref().or(account.currency());
+        for answer in answers {
+            let is_refused = answer.quotes().any(|quote| quote.action.is_none() && !quote.priced);
+            let is_missing = |query: &&Query| !is_refused && answer.quote(query.action.clone()).is_none();
+            let missing: Vec<_> = self.queries.iter().filter(is_missing).map(|query| query.action.as_str()).collect();
+            if !missing.is_empty() {
+                let message = format!("the registry gave no {} price for {}", missing.join(" or "), answer.name);
+                answer.warn(Warning::new("no_price", message));
+            }
+            let other = answer.quotes().filter_map(|quote| quote.currency.as_ref()).find(|it| Some(*it) != currency);
+            if let Some((asked, given)) = currency.zip(other) {
+                let message = format!("prices were asked for in {asked}, but the registry gave them in {given}");
+                answer.warn(Warning::new("other_currency", message));
+            }
+        }
+    }
+
     fn only_query(&self, uri: &str) -> Result<&Query> {
         match &self.queries[..] {
             [query] => Ok(query),
@@ -60,7 +80,7 @@ impl Check {
     fn write_terms(&self, query: &Query, w: &mut Writer<'_>, draft: u8, all_required: bool) -> Result<()> {
         if all_required && self.currency.is_none() {
             return Err(Error::invalid(format!(
-                "version 0.{draft} of the fee extension needs a currency here: give one"
+                "version 0.{draft} of the fee extension needs a currency here: give one, or set `currency`"
             )));
         }
         w.leaves("fee:currency", &self.currency);
@@ -113,6 +133,9 @@ impl Extension for Check {
     ];
 
     fn write(&self, w: &mut Writer<'_>, context: &Context<'_>) -> Result<()> {
+        if let (None, Some(currency)) = (&self.currency, context.request().account().currency()) {
+            return self.clone().currency(currency.clone()).write(w, context);
+        }
         let (uri, draft) = super::version(context)?;
         if self.queries.is_empty() {
             return Err(Error::invalid("say which command to price"));

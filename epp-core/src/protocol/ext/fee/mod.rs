@@ -2,7 +2,9 @@
 //!
 //! Login announces the newest version that the registry offers, and commands are written in that one. Put a
 //! [`Check`] on a domain check to get [`Prices`]. Put an [`Accept`] on a chargeable command to agree to a price;
-//! nothing here ever does that for you.
+//! nothing here ever does that for you. A price protects the buyer only where the registry checks it.
+//!
+//! A profile whose registry has another way to give prices puts it behind these same types.
 
 mod accept;
 mod charge;
@@ -14,7 +16,7 @@ pub use charge::{Charge, Item};
 pub use check::{Check, Query};
 pub use prices::{Offer, Prices, Quote};
 
-use crate::{Context, Error, Result};
+use crate::{Context, Currency, Error, Result};
 
 /// The namespaces, newest first.
 pub const NAMESPACES: &[&str] = &[
@@ -42,6 +44,19 @@ crate::keywords! {
         Restore = "restore",
         Update = "update",
         Delete = "delete",
+    }
+}
+
+/// Gives a currency to the amounts of a decoded part that names none.
+pub(crate) fn assume_currency(part: &mut dyn std::any::Any, currency: &Currency) {
+    if let Some(prices) = part.downcast_mut::<Prices>() {
+        for quote in prices.quotes.iter_mut().filter(|quote| quote.currency.is_none()) {
+            quote.currency = Some(currency.clone());
+            quote.price = quote.total().ok().flatten();
+        }
+    } else if let Some(charge) = part.downcast_mut::<Charge>().filter(|charge| charge.currency.is_none()) {
+        charge.currency = Some(currency.clone());
+        charge.price = charge.total().ok().flatten();
     }
 }
 

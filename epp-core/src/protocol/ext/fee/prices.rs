@@ -1,6 +1,6 @@
 use serde::Serialize;
 
-use super::charge::{read_items, total};
+use super::charge::{net, read_items};
 use super::{Accept, Action, Item, NAMESPACES, Query};
 use crate::xml::{Malformed, Node};
 use crate::{Availability, Currency, Decode, DomainName, Error, Money, Period, Result, ns};
@@ -23,9 +23,10 @@ pub struct Quote {
     pub action: Option<Action>,
     /// The period that the price covers.
     pub period: Option<Period>,
-    /// The sum of the fees, which is what an [`Accept`] must name. None if there is no price.
+    /// The fees less the credits, which is what an [`Accept`] must name. Zero if it is free, and none if there is no price.
     pub price: Option<Money>,
-    /// Whether this is the standard price. None when the reply does not say, which must not be taken for yes.
+    /// Whether this is the standard price. None when the reply does not say, or names a class of unknown meaning,
+    /// which must not be taken for yes.
     pub standard: Option<bool>,
     /// The registry's name for the price class. Not every class other than the standard one is dearer.
     pub class: Option<String>,
@@ -39,12 +40,59 @@ pub struct Quote {
     pub currency: Option<Currency>,
     /// The parts of the price.
     pub fees: Vec<Item>,
-    /// Credits, as negative amounts. They are not part of `price`.
+    /// Credits, as negative amounts.
     pub credits: Vec<Item>,
     /// The launch phase.
     pub phase: Option<String>,
     /// The launch subphase.
     pub subphase: Option<String>,
+}
+
+impl Quote {
+    /// The price that these amounts add up to, for a profile that reads its registry's own extension.
+    pub fn new(
+        name: Option<DomainName>,
+        action: Action,
+        currency: Option<Currency>,
+        fees: Vec<Item>,
+        credits: Vec<Item>,
+    ) -> Result<Self, Malformed> {
+        let quote = Self { action: Some(action), priced: true, currency, fees, credits, ..Self::unpriced(name, None) };
+        Ok(Self { price: quote.total()?, ..quote })
+    }
+
+    /// A registry's word that it has no price for a name.
+    pub fn unpriced(name: Option<DomainName>, reason: Option<String>) -> Self {
+        let (action, period, price, standard, class, lang, currency, fees, credits, phase, subphase) =
+            Default::default();
+        let priced = false;
+        Self {
+            name,
+            action,
+            period,
+            price,
+            standard,
+            class,
+            priced,
+            reason,
+            lang,
+            currency,
+            fees,
+            credits,
+            phase,
+            subphase,
+        }
+    }
+
+    /// Sets the class, and from it whether the price is the standard one.
+    #[must_use]
+    pub fn class(self, class: Option<String>) -> Self {
+        Self { standard: is_standard(class.as_deref()), class, ..self }
+    }
+
+    pub(super) fn total(&self) -> Result<Option<Money>, Malformed> {
+        net(&self.fees, &self.credits, self.currency.as_ref().filter(|_| self.priced && self.action.is_some()))
+    }
 }
 
 /// The answer to [`check_price`](crate::Registry#method.check_price).
@@ -80,9 +128,10 @@ impl Offer {
 }
 
 impl Availability {
-    /// The prices of this name, if the check asked for any.
+    /// The prices of this name, if the check gave any.
     pub fn quotes(&self) -> impl Iterator<Item = &Quote> {
-        self.response().extension::<Prices>().into_iter().flat_map(|prices| prices.of(&self.name))
+        let prices = self.own_prices().or_else(|| self.response().extension::<Prices>());
+        prices.into_iter().flat_map(|prices| prices.of(&self.name))
     }
 
     /// The price of one command on this name.
@@ -92,6 +141,11 @@ impl Availability {
 }
 
 impl Prices {
+    /// These quotes, for a profile that reads its registry's own extension.
+    pub fn new(quotes: Vec<Quote>) -> Self {
+        Self { quotes }
+    }
+
     fn of<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Quote> {
         self.quotes.iter().filter(move |quote| quote.name.as_ref().is_some_and(|it| *it == name))
     }
@@ -128,59 +182,63 @@ fn read_object(node: Node<'_>, currency: Option<Currency>) -> Result<Vec<Quote>,
     let _ = (node.attr("objURI"), id.map(|id| id.attr("element")));
     let reason = node.child("reason");
     let shared = Quote {
-        name: id.map(Node::need_value).transpose()?,
         currency: node.get("currency").or(currency),
-        class: node.get("class"),
         priced: node.attr("avail").map_or(Ok(true), |_| node.need_attr("avail"))?,
-        reason: reason.map(Node::prose),
         lang: reason.and_then(|reason| reason.attr_as("lang")),
-        action: None,
-        period: None,
-        price: None,
-        standard: None,
-        fees: Vec::new(),
-        credits: Vec::new(),
-        phase: None,
-        subphase: None,
+        ..Quote::unpriced(id.map(Node::need_value).transpose()?, words(reason)).class(node.get("class"))
     };
     let commands = node.children("command").chain(node.children("action"));
     let quotes = commands.map(|command| read_command(node, command, shared.clone())).collect::<Result<Vec<_>, _>>()?;
-    Ok(if quotes.is_empty() {
-        vec![Quote { standard: is_standard(shared.class.as_deref()), ..shared }]
-    } else {
-        quotes
-    })
+    Ok(if quotes.is_empty() { vec![shared] } else { quotes })
 }
 
-fn read_command(object: Node<'_>, command: Node<'_>, shared: Quote) -> Result<Quote, Malformed> {
+fn read_command(object: Node<'_>, command: Node<'_>, mut quote: Quote) -> Result<Quote, Malformed> {
     // From draft 0.21 the terms are inside the command; before, they stand beside it.
-    let (action, terms) = match command.value() {
-        Some(action) => (Some(action), object),
-        None => (command.attr_as("customName").or(command.attr_as("name")), command),
+    let (action, terms, is_nested) = match command.value() {
+        Some(action) => (Some(action), object, false),
+        None => (command.attr_as("customName").or(command.attr_as("name")), command, true),
     };
-    let (fees, credits) = (read_items(terms, "fee")?, read_items(terms, "credit")?);
-    let class = terms.get("class").or(shared.class);
-    let reason = command.child("reason");
-    Ok(Quote {
-        action,
-        period: terms.child("period").map(Node::need_value).transpose()?,
-        price: total(&fees, shared.currency.as_ref())?,
-        standard: match command.attr("standard") {
-            Some(_) => command.attr_as("standard"),
-            None => is_standard(class.as_deref()),
-        },
-        class,
-        reason: reason.map(Node::prose).or(shared.reason),
-        lang: reason.and_then(|reason| reason.attr_as("lang")).or(shared.lang),
-        fees,
-        credits,
-        phase: command.attr_as("phase"),
-        subphase: command.attr_as("subphase"),
-        ..shared
-    })
+    if let Some(class) = terms.get("class") {
+        quote = quote.class(Some(class));
+    }
+    if command.attr("standard").is_some() {
+        quote.standard = command.attr_as("standard");
+    }
+    quote.action = action;
+    quote.period = terms.child("period").map(Node::need_value).transpose()?;
+    (quote.fees, quote.credits) = (read_items(terms, "fee")?, read_items(terms, "credit")?);
+    (quote.phase, quote.subphase) = (command.attr_as("phase"), command.attr_as("subphase"));
+
+    let own_reason = command.child("reason");
+    if let Some(reason) = own_reason {
+        (quote.reason, quote.lang) = (words(own_reason).or(quote.reason), reason.attr_as("lang").or(quote.lang));
+    }
+    if quote.fees.is_empty() {
+        // Section 5.1.1: no fee means free. But a name that is held back is not on offer at all.
+        let is_reserved = quote.class.as_ref().is_some_and(|class| class.to_lowercase().contains("reserved"));
+        let has_other_content = is_nested && terms.elements().any(|it| !TERMS.contains(&it.name()));
+        quote.priced &= own_reason.is_none() && quote.reason.is_none() && !is_reserved && !has_other_content;
+    } else if is_nested && own_reason.is_none() && !quote.priced {
+        // Section 3.9: each command that failed has its own reason, and the others stand.
+        (quote.priced, quote.reason, quote.lang) = (true, None, None);
+    }
+    Ok(Quote { price: quote.total()?, ..quote })
 }
 
-/// RFC 8748 section 3.7 reserves one class name for the standard price.
+/// What a free command can hold. Anything else could be a fee that is not understood.
+const TERMS: [&str; 3] = ["period", "credit", "class"];
+
+fn words(reason: Option<Node<'_>>) -> Option<String> {
+    reason.map(Node::prose).filter(|text| !text.is_empty())
+}
+
+/// RFC 8748 section 3.7 reserves one class name for the standard price. Registries give it other names too, so any
+/// other class says nothing unless it calls itself premium.
 fn is_standard(class: Option<&str>) -> Option<bool> {
-    class.map(|class| class.eq_ignore_ascii_case("standard"))
+    match class?.to_lowercase().replace(['-', '_', ' '], "") {
+        class if class == "standard" => Some(true),
+        class if class.contains("nonpremium") => None,
+        class if class.contains("premium") || class == "nonstandard" => Some(false),
+        _ => None,
+    }
 }

@@ -3,11 +3,12 @@ use std::str::FromStr;
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Deserializer};
 
-use super::{Issued, NAMESPACE, PHASE, Phase};
+use super::{ApplicationState, Issued, NAMESPACE, PHASE, Phase};
+use crate::domain::Created;
 use crate::ext::date_time;
 use crate::protocol::command::{Arg, Kind};
 use crate::xml::{Fragment, Writer};
-use crate::{Context, Error, Extension, Result, Verb, ns};
+use crate::{Context, Error, Extension, Response, Result, Verb, Warning, ns};
 
 /// Makes a domain create a launch registration or application.
 #[derive(Clone, Debug, Deserialize)]
@@ -62,6 +63,19 @@ impl Create {
     pub fn notice(mut self, notice: Notice) -> Self {
         self.notices.push(notice);
         self
+    }
+
+    /// Warns if the reply to what is, or may be, an application lacks its id.
+    pub(crate) fn expect_application_id(&self, created: &Created, response: &mut Response) {
+        let may_be_application = self.application.unwrap_or(response.is_pending() || created.expires.is_none());
+        if may_be_application && response.extension::<ApplicationState>().is_none_or(|state| state.id.is_none()) {
+            let message = format!(
+                "the reply has no application id, which an application needs to be read, changed or withdrawn: do not \
+                 take {} as registered, and do not apply again before asking the registry",
+                created.name
+            );
+            response.warn(Warning::new("no_application_id", message));
+        }
     }
 }
 
