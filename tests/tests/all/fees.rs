@@ -164,14 +164,18 @@ fn quotes(avail: u8, inside: &str) -> Vec<fee::Quote> {
 
 #[test]
 fn a_price_is_net_of_credits_and_they_are_accepted_with_it() {
-    let quote = &quotes(1, "<command name='create'><fee>100</fee><credit description='offer'>-40</credit></command>")[0];
+    let quote =
+        &quotes(1, "<command name='create'><fee>100</fee><credit description='offer'>-40</credit></command>")[0];
     assert_eq!(quote.price, usd("60"));
     let create = domain::Create::new(name("a.test")).with(quote.accept().unwrap());
     let frame = epp_core::encode(&create, &[epp_core::ns::DOMAIN, fee::NAMESPACES[0]], "id-1").unwrap();
     assert!(frame.contains(r#"<fee:fee>100</fee:fee><fee:credit description="offer">-40</fee:credit>"#), "{frame}");
 
     let paid = "<currency>USD</currency><fee>100</fee><credit>40</credit>";
-    let paid = read(response(1000, &format!("<extension><creData xmlns='{}'>{paid}</creData></extension>", fee::NAMESPACES[9])));
+    let paid = read(response(
+        1000,
+        &format!("<extension><creData xmlns='{}'>{paid}</creData></extension>", fee::NAMESPACES[9]),
+    ));
     assert_eq!(paid.extension::<fee::Charge>().unwrap().price, usd("60"));
 }
 

@@ -13,8 +13,11 @@ use crate::fixture::{Fixture, days, fails, name, response};
 
 fn info(status: &str, dates: &str, grace: Option<&str>) -> Fault {
     let data = format!("<name>a.test</name><status s='{status}'/><clID>{USER}</clID>{dates}");
-    let grace = grace.map(|it| format!("<extension><infData xmlns='{}'><rgpStatus s='{it}'/></infData></extension>", rgp::NAMESPACE));
-    let inner = format!("<resData><infData xmlns='{}'>{data}</infData></resData>{}", ns::DOMAIN, grace.unwrap_or_default());
+    let grace = grace.map(|it| {
+        format!("<extension><infData xmlns='{}'><rgpStatus s='{it}'/></infData></extension>", rgp::NAMESPACE)
+    });
+    let inner =
+        format!("<resData><infData xmlns='{}'>{data}</infData></resData>{}", ns::DOMAIN, grace.unwrap_or_default());
     Fault::Reply(response(1000, &inner))
 }
 
@@ -53,7 +56,8 @@ async fn reconcile_gives_no_verdict_on_what_is_pending_or_dated_by_another_clock
     }
 
     it.sandbox.inject("renew", Fault::CutBefore);
-    let renew = domain::Renew::new(name("a.test")).current_expiry("2030-01-05".parse::<epp_core::chrono::NaiveDate>().unwrap());
+    let renew =
+        domain::Renew::new(name("a.test")).current_expiry("2030-01-05".parse::<epp_core::chrono::NaiveDate>().unwrap());
     let renew = it.registry.renew_domain(renew).await.unwrap_err();
     for (status, year, verdict) in [
         ("ok", 2030, Verdict::NotApplied),
@@ -117,7 +121,8 @@ async fn a_price_that_is_missing_or_not_understood_is_said_of_its_own_name() {
 
     let check = domain::Check::new([name("gem.test"), name("a-gem.test")]);
     for (inside, expected) in [("<n>GEM.test</n><cost>950</cost>", [1, 0]), ("<cost>950</cost>", [1, 1])] {
-        it.sandbox.inject("check", free(&["gem.test", "a-gem.test"], &format!("<x xmlns='urn:example:x'>{inside}</x>")));
+        it.sandbox
+            .inject("check", free(&["gem.test", "a-gem.test"], &format!("<x xmlns='urn:example:x'>{inside}</x>")));
         let answers = it.registry.check_domains(check.clone()).await.unwrap();
         assert_eq!([kinds(&answers[0]).len(), kinds(&answers[1]).len()], expected);
         assert_eq!(json!(answers[0])["warnings"][0]["kind"], "unread_extension");
@@ -129,9 +134,13 @@ async fn the_currency_setting_is_asked_for_and_fills_in_where_the_reply_names_no
     let it = Fixture::generic(|config| config.currency("EUR".parse::<epp_core::Currency>().unwrap())).await;
     for (currency, price, warnings) in [("", "EUR 5", 0), ("<currency>USD</currency>", "USD 5", 1)] {
         let body = format!("{currency}<cd><objID>a.test</objID><command name='create'><fee>5</fee></command></cd>");
-        it.sandbox.inject("check", free(&["a.test"], &format!("<chkData xmlns='{}'>{body}</chkData>", fee::NAMESPACES[0])));
+        it.sandbox
+            .inject("check", free(&["a.test"], &format!("<chkData xmlns='{}'>{body}</chkData>", fee::NAMESPACES[0])));
         let offer = it.registry.check_price(name("a.test"), Action::Create).await.unwrap();
-        assert_eq!((offer.price().unwrap().to_string().as_str(), offer.availability.warnings().count()), (price, warnings));
+        assert_eq!(
+            (offer.price().unwrap().to_string().as_str(), offer.availability.warnings().count()),
+            (price, warnings)
+        );
         assert!(it.last("check").contains("<fee:currency>EUR<"));
     }
 }
@@ -139,8 +148,12 @@ async fn the_currency_setting_is_asked_for_and_fills_in_where_the_reply_names_no
 #[tokio::test]
 async fn an_application_with_no_id_is_not_passed_over() {
     let it = Fixture::new(Dialect::Generic).await;
-    let apply = domain::Create::new(name("a.test")).with(launch::Create::new(launch::PhaseKind::Landrush).application(true));
-    let id = format!("<extension><creData xmlns='{}'><applicationID>A1</applicationID></creData></extension>", launch::NAMESPACE);
+    let apply =
+        domain::Create::new(name("a.test")).with(launch::Create::new(launch::PhaseKind::Landrush).application(true));
+    let id = format!(
+        "<extension><creData xmlns='{}'><applicationID>A1</applicationID></creData></extension>",
+        launch::NAMESPACE
+    );
     for (inner, expected) in [("", &["no_application_id"][..]), (&id, &[])] {
         it.sandbox.inject("create", Fault::Reply(response(1000, inner)));
         assert_eq!(warnings(&it.registry.create_domain(apply.clone()).await.unwrap()), expected);
@@ -150,7 +163,8 @@ async fn an_application_with_no_id_is_not_passed_over() {
 #[tokio::test]
 async fn a_refusal_keeps_the_reason_in_its_extension_and_no_secret() {
     let it = Fixture::new(Dialect::Generic).await;
-    let why = "<extension><e xmlns='urn:example:r'><m n='K1'>the-code-1 is too old</m><pw>other-secret</pw></e></extension>";
+    let why =
+        "<extension><e xmlns='urn:example:r'><m n='K1'>the-code-1 is too old</m><pw>other-secret</pw></e></extension>";
     it.sandbox.inject("transfer", Fault::Reply(response(2306, why)));
     let sent = it.registry.transfer_domain(domain::Transfer::request(name("a.test"), "the-code-1")).await;
     let line = json!(fails(sent, Refused, " is too old (n K1)"));
@@ -165,10 +179,15 @@ async fn a_name_that_the_registry_refuses_fails_alone() {
     let mut names: Vec<_> = (0..12).map(|index| format!("n{index}.test")).collect();
     names[4] = "bad.test".to_owned();
     for (operation, key) in [("check domain", "names"), ("check host", "names"), ("check contact", "ids")] {
-        it.sandbox.choose_faults(|request| request.xml().contains("bad.test").then_some(Fault::Refuse(2005)));
+        it.sandbox.set_faults(|request| {
+            request.object()?.elements().any(|name| name.text() == "bad.test").then_some(Fault::Refuse(2005))
+        });
         let lines = run(&*it.registry, operation, json!({ key: names })).await.unwrap();
         let failed: Vec<_> = lines.iter().filter(|line| line["available"] != true).collect();
-        assert_eq!((lines.len(), failed.len(), &lines[4]["name"], &lines[4]["code"]), (12, 1, &json!("bad.test"), &json!(2005)));
+        assert_eq!(
+            (lines.len(), failed.len(), &lines[4]["name"], &lines[4]["code"]),
+            (12, 1, &json!("bad.test"), &json!(2005))
+        );
     }
     let before = it.received("check").len();
     it.sandbox.inject("check", Fault::Refuse(2400));

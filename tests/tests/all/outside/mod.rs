@@ -3,6 +3,7 @@
 
 mod commands;
 mod keys;
+mod namingo;
 mod perl;
 mod replies;
 mod schemas;
@@ -35,4 +36,14 @@ fn run(command: &mut std::process::Command) -> String {
         errors.lines().filter(|line| !line.ends_with(" validates")).collect::<Vec<_>>().join("\n")
     );
     String::from_utf8(output.stdout).unwrap()
+}
+
+/// Has the sandbox answer with the recorded reply whose name starts so, under the command's own `clTRID`.
+fn replay(directory: &str, start: &str) -> epp_sandbox::Fault {
+    let (_, frame) = frames(directory).into_iter().find(|(name, _)| name.starts_with(start)).unwrap();
+    let mut text = String::from_utf8(frame).unwrap();
+    if let Some((from, to)) = text.find("<clTRID>").zip(text.find("</clTRID>")) {
+        text.replace_range(from..to, "<clTRID>{clTRID}");
+    }
+    epp_sandbox::Fault::Reply(text)
 }

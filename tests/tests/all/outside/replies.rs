@@ -46,16 +46,23 @@ fn is_kept(node: Node<'_>, decoded: &[String]) -> bool {
 fn decode(directory: &str, count: usize, reader: &Reader) -> HashMap<String, Value> {
     let frames = super::frames(directory);
     assert_eq!(frames.len(), count);
+    decode_frames(frames, reader, is_placeholder)
+}
+
+/// The same for some frames, of which those that are `is_odd` must have something unrecognized.
+pub(super) fn decode_frames(
+    frames: Vec<(String, Vec<u8>)>,
+    reader: &Reader,
+    is_odd: impl Fn(&str) -> bool,
+) -> HashMap<String, Value> {
     let check = |(name, frame): (String, Vec<u8>)| {
         let (line, document) = (json!(reader.read(frame.clone()).unwrap()), Document::parse(&frame).unwrap());
         let result = document.root().descendants().find(|node| node.name() == "result");
         assert_eq!(line["code"], json!(result.and_then(|result| result.attr_as::<u16>("code"))), "{name}");
-        assert_eq!(line["unrecognized"] != json!([]), is_placeholder(&name), "{name}: {}", line["unrecognized"]);
+        assert_eq!(line["unrecognized"] != json!([]), is_odd(&name), "{name}: {}", line["unrecognized"]);
         let mut decoded = Vec::new();
         leaves(&line, &mut decoded);
-        for node in
-            document.root().descendants().filter(|node| node.elements().next().is_none() && !is_placeholder(&name))
-        {
+        for node in document.root().descendants().filter(|node| node.elements().next().is_none() && !is_odd(&name)) {
             assert!(is_kept(node, &decoded), "{name}: <{}>{} is not in {line}", node.name(), node.text());
         }
         (name, line)
@@ -64,7 +71,7 @@ fn decode(directory: &str, count: usize, reader: &Reader) -> HashMap<String, Val
 }
 
 /// Each row is the start of a frame's name, a place in its JSON form, and what must be there.
-fn expect(lines: &HashMap<String, Value>, rows: &[(&str, &str, Value)]) {
+pub(super) fn expect(lines: &HashMap<String, Value>, rows: &[(&str, &str, Value)]) {
     for (start, pointer, expected) in rows {
         let line = lines
             .get(*start)

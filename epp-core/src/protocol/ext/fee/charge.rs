@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 use serde::Serialize;
 
-use super::NAMESPACES;
+use super::READ;
 use crate::xml::{Malformed, Node};
 use crate::{Currency, Decode, Money, Period};
 
@@ -41,7 +41,7 @@ impl Charge {
 
 impl Decode for Charge {
     const NAME: &'static str = "charge";
-    const NAMESPACES: &'static [&'static str] = NAMESPACES;
+    const NAMESPACES: &'static [&'static str] = READ;
     const ELEMENTS: &'static [&'static str] = &["creData", "renData", "trnData", "updData", "delData"];
 
     fn decode(node: Node<'_>) -> Result<Self, Malformed> {

@@ -32,6 +32,13 @@ pub const NAMESPACES: &[&str] = &[
     "urn:ietf:params:xml:ns:fee-0.4",
 ];
 
+/// What is read: all of [`NAMESPACES`], and draft 0.12, which is only seen offered beside the RFC.
+const READ: &[&str] = &{
+    let mut all = ["urn:ietf:params:xml:ns:fee-0.12"; NAMESPACES.len() + 1];
+    all.split_at_mut(NAMESPACES.len()).0.copy_from_slice(NAMESPACES);
+    all
+};
+
 /// The draft's number for each of [`NAMESPACES`]; the RFC comes after them all.
 const DRAFTS: [u8; NAMESPACES.len()] = [u8::MAX, 23, 21, 11, 9, 8, 7, 6, 5, 4];
 

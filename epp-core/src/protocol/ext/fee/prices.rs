@@ -1,7 +1,7 @@
 use serde::Serialize;
 
 use super::charge::{net, read_items};
-use super::{Accept, Action, Item, NAMESPACES, Query};
+use super::{Accept, Action, Item, Query, READ};
 use crate::xml::{Malformed, Node};
 use crate::{Availability, Currency, Decode, DomainName, Error, Money, Period, Result, ns};
 
@@ -153,7 +153,7 @@ impl Prices {
 
 impl Decode for Prices {
     const NAME: &'static str = "fee";
-    const NAMESPACES: &'static [&'static str] = NAMESPACES;
+    const NAMESPACES: &'static [&'static str] = READ;
     const ELEMENTS: &'static [&'static str] = &["chkData", "infData"];
 
     fn decode(node: Node<'_>) -> Result<Self, Malformed> {
@@ -193,11 +193,12 @@ fn read_object(node: Node<'_>, currency: Option<Currency>) -> Result<Vec<Quote>,
 }
 
 fn read_command(object: Node<'_>, command: Node<'_>, mut quote: Quote) -> Result<Quote, Malformed> {
-    // From draft 0.21 the terms are inside the command; before, they stand beside it.
+    // From draft 0.12 the terms are inside the command; before, they stand beside it.
     let (action, terms, is_nested) = match command.value() {
         Some(action) => (Some(action), object, false),
         None => (command.attr_as("customName").or(command.attr_as("name")), command, true),
     };
+    quote.currency = terms.get("currency").or(quote.currency);
     if let Some(class) = terms.get("class") {
         quote = quote.class(Some(class));
     }
@@ -226,7 +227,7 @@ fn read_command(object: Node<'_>, command: Node<'_>, mut quote: Quote) -> Result
 }
 
 /// What a free command can hold. Anything else could be a fee that is not understood.
-const TERMS: [&str; 3] = ["period", "credit", "class"];
+const TERMS: [&str; 4] = ["currency", "period", "credit", "class"];
 
 fn words(reason: Option<Node<'_>>) -> Option<String> {
     reason.map(Node::prose).filter(|text| !text.is_empty())
