@@ -2,9 +2,11 @@
 //! missing.
 
 mod commands;
+mod google;
 mod keys;
 mod namingo;
 mod perl;
+mod published;
 mod replies;
 mod schemas;
 
