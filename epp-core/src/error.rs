@@ -144,6 +144,12 @@ impl Error {
         self
     }
 
+    /// The same error, with a sentence after its message.
+    pub(crate) fn advising(mut self, advice: &str) -> Self {
+        self.message = format!("{}. {advice}", self.message);
+        self
+    }
+
     /// What kind of failure this is.
     pub fn kind(&self) -> ErrorKind {
         self.kind

@@ -153,6 +153,7 @@ impl Nominet {
         if !create.contacts.is_empty() {
             self.capabilities.require(Feature::ContactRoles)?;
         }
+        epp_core::ext::secdns::check_additions(&create.name, &create.extensions)?;
         // With no login, every service is missing, and that is no mistake.
         epp_core::encode(create, &[], "trial")
             .err()

@@ -3,13 +3,16 @@
 use super::Kind::{Choice, Secret, Text};
 use super::domain::{STATUS, TRANSFER_OP, auth_code};
 use super::{Arg, Call, Operation};
-use crate::contact::{self, Address, Disclose, PostalChange, PostalInfo, PostalType};
+use crate::contact::{self, Address, Disclose, PostalInfo, PostalType};
+use crate::standard::{self, Parts};
 use crate::text::unknown_choice;
-use crate::{ContactId, Error, Result, TransferOp, Verb, ns};
+use crate::{ContactId, Edit, Error, Phone, Result, TransferOp, Verb, ns};
 
 const ID: Arg = Arg::positional("id", Text, "the contact's id");
 const TYPE: Arg = Arg::keyword("type", Choice(PostalType::WORDS), "the form of the name and address: ASCII or local");
-const PHONE: &str = "a number such as +44.1865332211";
+const PHONE: &str = "a number, such as '+44 1865 332211' or as it is dialled in the contact's country";
+/// The arguments that make up [`Parts`], in its order.
+const PARTS: [&str; 9] = ["name", "org", "street1", "street2", "street3", "city", "province", "postcode", "country"];
 const FIELDS: [&str; 6] = ["name", "org", "address", "voice", "fax", "email"];
 const PUBLISH: Arg = Arg::keyword("publish", Choice(&FIELDS), "a field to publish").repeated();
 const WITHHOLD: Arg = Arg::keyword("withhold", Choice(&FIELDS), "a field not to publish").repeated();
@@ -123,38 +126,41 @@ async fn create(mut call: Call<'_>) -> Result<()> {
         org: call.arg("org")?,
         address: address(&call)?,
     };
-    let form = crate::standard::postal_form(&postal.to_change(), &call.registry().capabilities().postal_types);
+    let form = standard::postal_form(&postal.to_change(), &call.registry().capabilities().postal_types);
     let create = contact::Create {
         id: call.arg::<Option<_>>("id")?.unwrap_or_else(ContactId::random),
-        voice: call.arg("voice")?,
-        fax: call.arg("fax")?,
+        voice: phone(&call, "voice", Some(&postal.address.country))?.value().cloned(),
+        fax: phone(&call, "fax", Some(&postal.address.country))?.value().cloned(),
         auth_code: call.arg("auth_code")?,
-        disclose: disclose(&call, form.unwrap_or(PostalType::Local))?,
+        disclose: disclose(&call, &[form.unwrap_or(PostalType::Local)])?,
         extensions: call.extensions(),
         ..contact::Create::new(postal, call.arg::<String>("email")?)
     };
     call.emit(call.registry().create_contact(create).await?)
 }
 
-fn disclose(call: &Call<'_>, form: PostalType) -> Result<Option<Disclose>> {
+/// The number in an argument, which may be written as it is dialled in `country`.
+pub(super) fn phone(call: &Call<'_>, name: &str, country: Option<&str>) -> Result<Edit<Phone>> {
+    match (call.arg_or_default::<Edit<String>>(name)?, country) {
+        (Edit::Set(text), Some(country)) => {
+            Phone::in_country(&text, country).map(Edit::Set).map_err(|it| it.context(name))
+        }
+        _ => call.arg_or_default(name),
+    }
+}
+
+fn disclose(call: &Call<'_>, forms: &[PostalType]) -> Result<Option<Disclose>> {
     let (publish, withhold): (Vec<String>, Vec<String>) =
         (call.arg_or_default("publish")?, call.arg_or_default("withhold")?);
     if !publish.is_empty() && !withhold.is_empty() {
         return Err(Error::invalid("one command can publish fields or withhold them, but not both"));
     }
-    let mut disclose = if publish.is_empty() { Disclose::withhold() } else { Disclose::publish() };
-    for field in publish.iter().chain(&withhold) {
-        match field.as_str() {
-            "name" => disclose.name = vec![form.clone()],
-            "org" => disclose.org = vec![form.clone()],
-            "address" => disclose.address = vec![form.clone()],
-            "voice" => disclose.voice = true,
-            "fax" => disclose.fax = true,
-            "email" => disclose.email = true,
-            other => return Err(Error::invalid(unknown_choice("field", other, &FIELDS))),
-        }
+    let fields: Vec<&str> = publish.iter().chain(&withhold).map(String::as_str).collect();
+    if let Some(unknown) = fields.iter().find(|field| !FIELDS.contains(field)) {
+        return Err(Error::invalid(unknown_choice("field", unknown, &FIELDS)));
     }
-    Ok((!publish.is_empty() || !withhold.is_empty()).then_some(disclose))
+    let blank = if publish.is_empty() { Disclose::withhold() } else { Disclose::publish() };
+    Ok((!fields.is_empty()).then(|| blank.list(&fields, forms)))
 }
 
 async fn clone(mut call: Call<'_>) -> Result<()> {
@@ -165,63 +171,45 @@ async fn clone(mut call: Call<'_>) -> Result<()> {
 }
 
 async fn update(mut call: Call<'_>) -> Result<()> {
-    let mut update = contact::Update {
+    let (id, form): (ContactId, Option<PostalType>) = (call.arg("id")?, call.arg("type")?);
+    let mut parts = Parts(Default::default());
+    for (part, name) in parts.0.iter_mut().zip(PARTS) {
+        *part = call.arg(name)?;
+    }
+    let changes_postal = !parts.is_empty() || form.is_some();
+    let needs_country = ["voice", "fax"].into_iter().any(|name| phone(&call, name, None).is_err());
+    let mut held = None;
+    if changes_postal || needs_country || disclose(&call, &[])?.is_some() {
+        held = Some(standard::contact_to_update(call.registry(), &id).await?);
+    }
+    let held_postal = held.as_ref().map_or(&[][..], |contact| &contact.postal);
+    let (mut postal, warning) = match changes_postal {
+        true => parts.place(form, held_postal, &call.registry().capabilities().postal_types)?,
+        false => (Vec::new(), None),
+    };
+    postal.retain(|change| change.name.is_some() || !change.org.is_keep() || change.address.is_some());
+
+    let kinds = held_postal.iter().map(|it| &it.kind).chain(postal.iter().map(|it| &it.kind));
+    let mut forms: Vec<_> = kinds.flatten().cloned().collect();
+    forms.extend(forms.is_empty().then_some(PostalType::Local));
+    let country: Option<String> = call.arg("country")?;
+    let country = country.as_deref().or(held_postal.first().map(|postal| postal.address.country.as_str()));
+    let update = contact::Update {
         add: contact::Changes { statuses: call.arg_or_default("add_statuses")? },
         remove: contact::Changes { statuses: call.arg_or_default("remove_statuses")? },
-        voice: call.arg_or_default("voice")?,
-        fax: call.arg_or_default("fax")?,
+        postal,
+        voice: phone(&call, "voice", country)?,
+        fax: phone(&call, "fax", country)?,
         email: call.arg("email")?,
         auth_code: call.arg_or_default("auth_code")?,
+        disclose: disclose(&call, &forms)?,
         extensions: call.extensions(),
-        ..contact::Update::new(call.arg::<ContactId>("id")?)
+        held: held.map(Box::new),
+        id,
     };
-    let mut postal = PostalChange {
-        kind: call.arg("type")?,
-        name: call.arg("name")?,
-        org: call.arg_or_default("org")?,
-        address: None,
-    };
-    let parts = ["street1", "street2", "street3", "city", "province", "postcode", "country"].map(|name| call.arg(name));
-    let parts = parts.into_iter().collect::<Result<Vec<Option<String>>>>()?;
-    let moves = parts.iter().any(Option::is_some);
-    let mut form = PostalType::Local;
-    if moves || postal.kind.is_some() || disclose(&call, form.clone())?.is_some() {
-        let held = call.registry().info_contact(contact::Info::new(&update.id)).await?.data.postal;
-        let same = held.iter().find(|it| postal.kind.is_some() && it.kind == postal.kind);
-        let Some(current) = same.or(held.first()) else {
-            return Err(Error::invalid(format!(
-                "the registry shows no address for {} to fill the rest in from",
-                update.id
-            )));
-        };
-        // A form that the contact does not have yet needs everything.
-        let is_new = postal.kind.is_some() && same.is_none();
-        if is_new {
-            let whole = current.to_change();
-            postal.name = postal.name.or(whole.name);
-            postal.org = if postal.org.is_keep() { whole.org } else { postal.org };
-        }
-        postal.address = (moves || is_new).then(|| amend(current.address.clone(), parts));
-        form = postal.kind.clone().or(current.kind.clone()).unwrap_or(form);
-        if postal.kind.is_none() && postal.non_ascii().is_none() {
-            postal.kind = Some(form.clone());
-        }
-    }
-    update.disclose = disclose(&call, form)?;
-    update
-        .postal
-        .extend((postal.name.is_some() || !postal.org.is_keep() || postal.address.is_some()).then_some(postal));
-    call.emit(call.registry().update_contact(update).await?)
-}
-
-/// An address is replaced as a whole, so the parts that were not given are those it has.
-fn amend(mut address: Address, parts: Vec<Option<String>>) -> Address {
-    address.street.resize(3, String::new());
-    let (mut province, mut postcode) = (address.province.unwrap_or_default(), address.postcode.unwrap_or_default());
-    let fields =
-        address.street.iter_mut().chain([&mut address.city, &mut province, &mut postcode, &mut address.country]);
-    fields.zip(parts).for_each(|(field, new)| new.into_iter().for_each(|new| *field = new));
-    Address { province: Some(province), postcode: Some(postcode), ..address }
+    let mut reply = call.registry().update_contact(update).await?;
+    warning.into_iter().for_each(|warning| reply.warn(warning));
+    call.emit(reply)
 }
 
 async fn delete(mut call: Call<'_>) -> Result<()> {

@@ -59,6 +59,10 @@ fn postal(call: &Call<'_>) -> Result<Vec<PostalChange>> {
     Ok(Vec::from_iter((postal != PostalChange::new()).then_some(postal)))
 }
 
+fn voice(call: &Call<'_>) -> Result<crate::Edit<crate::Phone>> {
+    super::contact::phone(call, "voice", call.arg::<Option<String>>("country")?.as_deref())
+}
+
 fn roles(call: &Call<'_>, name: &str) -> Result<Vec<Role>> {
     Ok(call.arg_or_default::<Vec<String>>(name)?.into_iter().map(Role::from).collect())
 }
@@ -78,7 +82,7 @@ async fn create(mut call: Call<'_>) -> Result<()> {
     let create = org::Create {
         roles: roles(&call, "roles")?,
         postal: postal(&call)?,
-        voice: call.arg("voice")?,
+        voice: voice(&call)?.value().cloned(),
         email: call.arg("email")?,
         url: call.arg("url")?,
         parent: call.arg("parent")?,
@@ -90,7 +94,7 @@ async fn create(mut call: Call<'_>) -> Result<()> {
 async fn update(mut call: Call<'_>) -> Result<()> {
     let mut update = org::Update {
         postal: postal(&call)?,
-        voice: call.arg_or_default("voice")?,
+        voice: voice(&call)?,
         email: call.arg("email")?,
         url: call.arg_or_default("url")?,
         parent: call.arg("parent")?,

@@ -119,7 +119,7 @@ impl Operation {
             let choices = || profile.extensions_for(self).map(|it| it.name()).collect::<Vec<_>>();
             let unknown = || {
                 Error::invalid(format!(
-                    "{}, for `{}` on {}",
+                    "{}, for `{}` on {}. For one that the profile lacks, write the frame yourself and use `send`",
                     unknown_choice("extension", &name, &choices()),
                     self.name,
                     profile.name()

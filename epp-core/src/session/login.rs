@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use chrono::{DateTime, TimeDelta, Utc};
 
+use super::advice::RefusedLogin;
 use super::credentials::Credentials;
 use super::rate::Limiter;
 use super::{Account, Hook, LoginSet, Permit, lock};
@@ -179,11 +180,11 @@ impl Opener {
             Code::SESSION_LIMIT => {
                 ". The limit is for the whole account: lower `connections`, or share them through a gateway".into()
             }
-            Code::UNIMPLEMENTED_EXTENSION | Code::UNIMPLEMENTED_OBJECT => {
-                ". Check `profile`, `login_objects` and `login_extensions`".into()
-            }
             _ => String::new(),
         };
+        let (greeting, used_login_security) = (connection.greeting(), !command.extensions.is_empty());
+        let refused = RefusedLogin { greeting, announced: services, used_login_security, response: &response };
+        let advice = advice + &refused.advice();
         let events: String = response.warnings().iter().map(|warning| format!(" ({})", warning.message)).collect();
         let error = Error::new(ErrorKind::Login, format!("{context}: {}{events}{advice}", response.describe()));
         let error = error.with_response(response).at(Stage::Login);

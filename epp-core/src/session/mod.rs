@@ -3,6 +3,7 @@
 //! A command passes the queue's bound, waits for earlier commands about the same objects, takes a place on a
 //! connection, passes the rate limit and the hooks, and goes to the task that owns that connection's socket.
 
+mod advice;
 mod bell;
 mod builder;
 mod credentials;
@@ -222,7 +223,8 @@ impl std::fmt::Debug for Session {
 
 fn read<C: Command + ?Sized>(command: &C, request: &Request, frame: ServerFrame) -> Result<Reply<C::Data>> {
     let unexpected = || Error::new(ErrorKind::Protocol, "the server answered a command with a greeting");
-    let mut response = frame.into_response().ok_or_else(unexpected)?.into_result()?;
+    let response = frame.into_response().ok_or_else(unexpected)?;
+    let mut response = response.into_result().map_err(|error| advice::for_refusal(request, error))?;
     match command.read(&mut response) {
         Some(data) => Ok(Reply::new(data, response)),
         None => Err(lacks_data(request, response)),

@@ -1,5 +1,6 @@
 //! From settings to a connection whose greeting has been read.
 
+use std::collections::VecDeque;
 use std::io;
 use std::net::SocketAddr;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -16,11 +17,14 @@ use super::{Connection, Connector, Direction, Identity, Stream, WireLog, tcp};
 use crate::settings::join;
 use crate::{Error, Greeting, Reader, RegistryConfig, Result, ServerFrame, Stage, Warning};
 
+type Frames = Framed<Box<dyn Stream>, FrameCodec>;
+
 /// What was learned on the way, for `doctor` and for explaining a failure.
 #[derive(Debug, Default)]
 pub(crate) struct Trace {
     pub(crate) notes: Vec<(Stage, String)>,
     pub(crate) warnings: Vec<(Stage, Warning)>,
+    pub(super) peer: Option<SocketAddr>,
     pub(super) source: Option<SocketAddr>,
     pub(super) server_certificate: Option<String>,
     pub(super) client_certificate: Option<Facts>,
@@ -72,35 +76,87 @@ impl Dialer {
         self.prepare_tls(&mut Trace::default()).map(drop)
     }
 
+    /// Resolves the host afresh, and tries its addresses until one greets.
     pub(crate) async fn open(self: &Arc<Self>, trace: &mut Trace) -> Result<Connection> {
-        let mut log = WireLog::open(&self.config)?;
-        // Reading roots and decrypting a key take long enough to hold up other tasks.
+        let log = WireLog::open(&self.config)?;
+        let tls = self.load_tls(trace).await?;
+        let addresses = match self.connector() {
+            Some(_) => VecDeque::new(),
+            None => tcp::resolve(&self.config, &self.host, self.port, trace).await?,
+        };
+        self.open_among(addresses, tls, log, trace).await
+    }
+
+    async fn open_among(
+        self: &Arc<Self>,
+        mut addresses: VecDeque<SocketAddr>,
+        mut tls: Option<Tls>,
+        mut log: WireLog,
+        trace: &mut Trace,
+    ) -> Result<Connection> {
+        let mut stream = self.stream(&mut addresses, trace).await?;
+        loop {
+            let error = match self.first_frame(stream, tls, trace).await {
+                Ok((frames, frame)) => {
+                    log.record(Direction::Received, &frame);
+                    let greeting = self.greeting(frame, trace)?;
+                    return Ok(Connection::new(frames, greeting, self.reader.clone(), log, self.config.timeout));
+                }
+                Err(error) if error.is_transient() && !addresses.is_empty() => error,
+                Err(error) => return Err(error),
+            };
+            let dead = trace.peer.map(|peer| peer.to_string()).unwrap_or_default();
+            // An address that answered says more about the cause than those that did not.
+            let Ok(next) = self.stream(&mut addresses, trace).await else { return Err(error) };
+            trace.warn(
+                Stage::Tcp,
+                "address_skipped",
+                format!("{dead} gave no greeting, so the next address was tried"),
+            );
+            trace.server_certificate = None;
+            (stream, tls) = (next, self.load_tls(&mut Trace::default()).await?);
+        }
+    }
+
+    async fn first_frame(
+        &self,
+        stream: Box<dyn Stream>,
+        tls: Option<Tls>,
+        trace: &mut Trace,
+    ) -> Result<(Frames, Vec<u8>)> {
+        let stream = self.secure(stream, tls.as_ref(), trace).await?;
+        let mut frames = Framed::new(stream, FrameCodec::new(self.config.max_frame));
+        let frame = match timeout(self.config.timeout, frames.next()).await {
+            Ok(frame) => frame.unwrap_or_else(|| Err(io::ErrorKind::UnexpectedEof.into())),
+            Err(_) => Err(io::ErrorKind::TimedOut.into()),
+        };
+        Ok((frames, frame.map_err(|error| self.no_greeting(&error, trace))?))
+    }
+
+    async fn secure(
+        &self,
+        mut stream: Box<dyn Stream>,
+        tls: Option<&Tls>,
+        trace: &mut Trace,
+    ) -> Result<Box<dyn Stream>> {
+        let Some(tls) = tls else { return Ok(stream) };
+        if self.config.pipeline > 1 {
+            // rustls asks for 4 KiB at a time, which is several system calls for one burst of replies.
+            stream = Box::new(BufReader::with_capacity(1 << 15, stream));
+        }
+        let shaken = timeout(self.config.timeout, tls.handshake(stream, trace)).await;
+        let shaken = shaken.unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into()));
+        shaken.map_err(|error| tls::explain(&error, &self.address(), trace))
+    }
+
+    /// Reading roots and decrypting a key take long enough to hold up other tasks.
+    async fn load_tls(self: &Arc<Self>, trace: &mut Trace) -> Result<Option<Tls>> {
         let (this, mut moved) = (self.clone(), std::mem::take(trace));
         let prepared = tokio::task::spawn_blocking(move || (this.prepare_tls(&mut moved), moved)).await;
         let tls;
         (tls, *trace) =
             prepared.map_err(|error| Error::connect(Stage::Tls, format!("TLS could not be set up: {error}")))?;
-        let (tls, limit) = (tls?, self.config.timeout);
-        let mut stream = self.stream(trace).await?;
-        if let Some(tls) = tls {
-            if self.config.pipeline > 1 {
-                // rustls asks for 4 KiB at a time, which is several system calls for one burst of replies.
-                stream = Box::new(BufReader::with_capacity(1 << 15, stream));
-            }
-            let shaken = timeout(limit, tls.handshake(stream, trace))
-                .await
-                .unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into()));
-            stream = shaken.map_err(|error| tls::explain(&error, &self.address(), trace))?;
-        }
-        let mut frames = Framed::new(stream, FrameCodec::new(self.config.max_frame));
-        let frame = match timeout(limit, frames.next()).await {
-            Ok(Some(Ok(frame))) => frame,
-            Ok(Some(Err(error))) => return Err(self.no_greeting(&error, trace)),
-            Ok(None) => return Err(self.no_greeting(&io::ErrorKind::UnexpectedEof.into(), trace)),
-            Err(_) => return Err(self.no_greeting(&io::ErrorKind::TimedOut.into(), trace)),
-        };
-        log.record(Direction::Received, &frame);
-        Ok(Connection::new(frames, self.greeting(frame, trace)?, self.reader.clone(), log, limit))
+        tls
     }
 
     fn prepare_tls(&self, trace: &mut Trace) -> Result<Option<Tls>> {
@@ -143,9 +199,13 @@ impl Dialer {
         Tls::new(&self.config, &self.host, last.as_ref()).map(Some)
     }
 
-    async fn stream(&self, trace: &mut Trace) -> Result<Box<dyn Stream>> {
-        let Some(connector) = self.config.attached.latest::<Arc<dyn Connector>>() else {
-            return Ok(Box::new(tcp::connect(&self.config, &self.host, self.port, trace).await?));
+    fn connector(&self) -> Option<&Arc<dyn Connector>> {
+        self.config.attached.latest()
+    }
+
+    async fn stream(&self, addresses: &mut VecDeque<SocketAddr>, trace: &mut Trace) -> Result<Box<dyn Stream>> {
+        let Some(connector) = self.connector() else {
+            return Ok(Box::new(tcp::connect(&self.config, (&self.host, self.port), addresses, trace).await?));
         };
         let stream = timeout(self.config.timeout, connector.connect(&self.host, self.port)).await;
         let fail = |error| {
@@ -184,5 +244,32 @@ impl Dialer {
                 Err(Error::connect(Stage::Greeting, message).with_response(response))
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use futures_util::SinkExt;
+    use tokio::net::TcpListener;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn an_address_that_dies_before_the_greeting_gives_way_to_the_next() {
+        let dead = TcpListener::bind("127.0.0.1:0").await.unwrap();
+        let live = TcpListener::bind("127.0.0.1:0").await.unwrap();
+        let addresses = [dead.local_addr().unwrap(), live.local_addr().unwrap()];
+        tokio::spawn(async move {
+            drop(dead.accept().await);
+            let mut frames = Framed::new(live.accept().await.unwrap().0, FrameCodec::default());
+            let greeting = format!("<epp xmlns='{}'><greeting><svID>live</svID></greeting></epp>", crate::ns::EPP);
+            frames.send(greeting).await.unwrap();
+        });
+        let config = RegistryConfig::new("any").tls(false);
+        let dialer = Arc::new(Dialer::new(&config, ("unused.test".into(), 700), Reader::new()).unwrap());
+        let (log, mut trace) = (WireLog::open(&config).unwrap(), Trace::default());
+        let connection = dialer.open_among(addresses.into(), None, log, &mut trace).await.unwrap();
+        assert_eq!(connection.greeting().server.as_deref(), Some("live"));
+        assert_eq!(trace.warnings[0].1.kind, "address_skipped");
     }
 }

@@ -1,3 +1,4 @@
+use std::collections::VecDeque;
 use std::io;
 use std::net::SocketAddr;
 
@@ -8,15 +9,19 @@ use super::Trace;
 use crate::settings::AddressFamily;
 use crate::{Error, RegistryConfig, Result, Stage};
 
-/// Resolves the host afresh, and tries each of its addresses in turn.
-pub(super) async fn connect(config: &RegistryConfig, host: &str, port: u16, trace: &mut Trace) -> Result<TcpStream> {
-    let addresses = resolve(config, host, port).await?;
-    trace.note(Stage::Dns, format!("{host} is {}", list(addresses.iter().map(SocketAddr::ip))));
-    let each = config.timeout / addresses.len().min(3) as u32;
+/// Tries addresses in turn, and leaves those after the one that answered.
+pub(super) async fn connect(
+    config: &RegistryConfig,
+    (host, port): (&str, u16),
+    addresses: &mut VecDeque<SocketAddr>,
+    trace: &mut Trace,
+) -> Result<TcpStream> {
+    let each = config.timeout / addresses.len().clamp(1, 3) as u32;
     let mut failures = Vec::new();
-    for address in addresses {
+    while let Some(address) = addresses.pop_front() {
         match timeout(each, attempt(config, address)).await.unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into())) {
             Ok(stream) => {
+                trace.peer = Some(address);
                 trace.source = stream.local_addr().ok();
                 let source = trace.source.map(|source| format!(" from source address {}", source.ip()));
                 trace.note(Stage::Tcp, format!("connected to {address}{}", source.unwrap_or_default()));
@@ -37,7 +42,12 @@ pub(super) async fn connect(config: &RegistryConfig, host: &str, port: u16, trac
     Err(Error::connect(Stage::Tcp, format!("TCP connection to {host}:{port} failed ({tried}). {advice}")))
 }
 
-async fn resolve(config: &RegistryConfig, host: &str, port: u16) -> Result<Vec<SocketAddr>> {
+pub(super) async fn resolve(
+    config: &RegistryConfig,
+    host: &str,
+    port: u16,
+    trace: &mut Trace,
+) -> Result<VecDeque<SocketAddr>> {
     let fail = |why: String| Error::connect(Stage::Dns, format!("DNS lookup of {host} failed: {why}"));
     let found = timeout(config.timeout, lookup_host((host, port)))
         .await
@@ -52,13 +62,16 @@ async fn resolve(config: &RegistryConfig, host: &str, port: u16) -> Result<Vec<S
         };
         is_wanted && config.source_address.is_none_or(|source| source.is_ipv4() == address.is_ipv4())
     };
-    match all.iter().copied().filter(is_usable).collect::<Vec<_>>() {
+    match all.iter().copied().filter(is_usable).collect::<VecDeque<_>>() {
         usable if usable.is_empty() => {
             let all = list(all.iter().map(SocketAddr::ip));
             Err(fail(format!("none of its addresses ({all}) suits `address_family` and `source_address`"))
                 .transient(false))
         }
-        usable => Ok(usable),
+        usable => {
+            trace.note(Stage::Dns, format!("{host} is {}", list(usable.iter().map(SocketAddr::ip))));
+            Ok(usable)
+        }
     }
 }
 

@@ -78,7 +78,7 @@ fn periods_and_phones_are_checked() {
     assert_eq!("24m".parse::<Period>().unwrap(), Period::TWO_YEARS);
     assert!(["100", "-1", "2d", ""].iter().all(|text| text.parse::<Period>().is_err()));
     assert_eq!("+1.7035555555 x12".parse::<Phone>().unwrap().extension(), Some("12"));
-    assert!(["01865 332211", "+441865332211", "+44.", "+44.1x"].iter().all(|text| text.parse::<Phone>().is_err()));
+    assert!(["01865 332211", "+44.", "+44.1x"].iter().all(|text| text.parse::<Phone>().is_err()));
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod centralnic;
 mod chaos;
 mod config;
 mod connections;
+mod exact;
 mod extensions;
 mod fees;
 mod fixture;

@@ -37,6 +37,27 @@ impl Disclose {
         Self { publish: false, name: vec![], org: vec![], address: vec![], voice: false, fax: false, email: false }
     }
 
+    /// The fields that it lists, in any form.
+    pub(crate) fn fields(&self) -> Vec<&'static str> {
+        let postal = [("name", &self.name), ("org", &self.org), ("address", &self.address)];
+        let plain = [("voice", self.voice), ("fax", self.fax), ("email", self.email)];
+        let all = postal.map(|(field, forms)| (field, !forms.is_empty())).into_iter().chain(plain);
+        all.filter(|(_, is_listed)| *is_listed).map(|(field, _)| field).collect()
+    }
+
+    /// Lists these fields too, those of the name and address in each of `forms`.
+    pub(crate) fn list(mut self, fields: &[&str], forms: &[PostalType]) -> Self {
+        for (field, listed) in [("name", &mut self.name), ("org", &mut self.org), ("address", &mut self.address)] {
+            for form in forms.iter().filter(|_| fields.contains(&field)) {
+                listed.extend((!listed.contains(form)).then(|| form.clone()));
+            }
+        }
+        for (field, is_listed) in [("voice", &mut self.voice), ("fax", &mut self.fax), ("email", &mut self.email)] {
+            *is_listed |= fields.contains(&field);
+        }
+        self
+    }
+
     pub(super) fn read(node: Node<'_>) -> Result<Self, Malformed> {
         let forms = |name| node.each(name, |it| it.need_attr("type"));
         let has = |name| node.child(name).is_some();

@@ -57,7 +57,8 @@ pub struct Address {
 #[setters(into, strip_option)]
 #[non_exhaustive]
 pub struct PostalChange {
-    /// The form. If not given, it is the one that the contact has.
+    /// The form. If not given, it is the one that the contact has. Of two, both change if they agreed on what changes;
+    /// otherwise one does, with a warning.
     pub kind: Option<PostalType>,
     /// The person or role.
     pub name: Option<String>,

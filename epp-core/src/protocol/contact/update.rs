@@ -1,6 +1,6 @@
 use derive_setters::Setters;
 
-use super::{Disclose, PostalChange};
+use super::{Contact, Disclose, PostalChange};
 use crate::xml::Writer;
 use crate::{
     AuthCode, Command, ContactId, Edit, Error, Extensions, Phone, Response, Result, Status, StatusEntry, Verb, ns,
@@ -34,11 +34,15 @@ pub struct Update {
     pub email: Option<String>,
     /// The auth code.
     pub auth_code: Edit<AuthCode>,
-    /// Exceptions to the registry's publishing policy.
+    /// Exceptions to the registry's publishing policy. A [`Registry`](crate::Registry) adds them to those that the
+    /// contact has; one that lists no field removes them all.
     pub disclose: Option<Disclose>,
     /// The extensions.
     #[setters(skip)]
     pub extensions: Extensions,
+    /// The contact as it is, if that has just been looked up.
+    #[setters(skip)]
+    pub(crate) held: Option<Box<Contact>>,
 }
 
 /// What an [`Update`] adds or removes.
@@ -53,7 +57,7 @@ impl Update {
     /// An update of this contact.
     pub fn new(id: impl Into<ContactId>) -> Self {
         let (add, remove, postal, voice, fax, email, auth_code, disclose, extensions) = Default::default();
-        Self { id: id.into(), add, remove, postal, voice, fax, email, auth_code, disclose, extensions }
+        Self { id: id.into(), add, remove, postal, voice, fax, email, auth_code, disclose, extensions, held: None }
     }
 
     /// Adds a status.
@@ -74,7 +78,7 @@ impl Update {
         self
     }
 
-    fn changes_fields(&self) -> bool {
+    pub(crate) fn changes_fields(&self) -> bool {
         let keeps = self.voice.is_keep() && self.fax.is_keep() && self.auth_code.is_keep();
         !keeps || !self.postal.is_empty() || self.email.is_some() || self.disclose.is_some()
     }

@@ -2,6 +2,7 @@ use super::price::agree;
 use crate::domain::{Create, Created, Delete, Domain, Info, Update};
 use crate::ext::fee::{self, Action};
 use crate::ext::rgp;
+use crate::ext::secdns;
 use crate::{Capabilities, Feature, Registry, Reply, Result};
 
 /// [`Registry::info_domain`].
@@ -17,9 +18,11 @@ pub async fn create_domain(registry: &(impl Registry + ?Sized), mut create: Crea
     create.period = Some(capabilities.check_period(period.unwrap_or(capabilities.default_period))?);
     create.host_attributes = !capabilities.supports(Feature::HostObjects);
     agree(registry, &create.name, Action::Create, create.period, &mut create.extensions).await?;
+    let doubts = secdns::check_additions(&create.name, &create.extensions)?;
     let generated = super::supply_auth_code(&mut create.auth_code, capabilities);
     let mut reply = registry.session().send(&create).await?;
     reply.data.auth_code = generated;
+    doubts.into_iter().for_each(|warning| reply.warn(warning));
     Ok(reply)
 }
 
@@ -30,7 +33,10 @@ pub async fn update_domain(registry: &(impl Registry + ?Sized), mut update: Upda
     update.host_attributes = !registry.capabilities().supports(Feature::HostObjects);
     let action = if update.extensions.get::<rgp::Restore>().is_some() { Action::Restore } else { Action::Update };
     agree(registry, &update.name, action, None, &mut update.extensions).await?;
-    registry.session().send(&update).await
+    let doubts = secdns::check_additions(&update.name, &update.extensions)?;
+    let mut reply = registry.session().send(&update).await?;
+    doubts.into_iter().for_each(|warning| reply.warn(warning));
+    Ok(reply)
 }
 
 /// [`Registry::delete_domain`].

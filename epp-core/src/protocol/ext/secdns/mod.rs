@@ -1,19 +1,20 @@
 //! DNSSEC (RFC 5910): DS records, or the keys from which the registry makes them.
 
-use std::fmt;
-use std::str::FromStr;
+mod check;
+mod text;
 
+pub use check::check_additions;
 use derive_setters::Setters;
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 
 use crate::protocol::command::{Arg, Kind};
 use crate::xml::{Malformed, Node, Writer};
-use crate::{Context, Decode, Error, Extension, Result, Verb, ns};
+use crate::{Context, Decode, DomainName, Error, Extension, Result, Verb, ns};
 
 /// The namespace.
 pub const NAMESPACE: &str = "urn:ietf:params:xml:ns:secDNS-1.1";
 
-/// A DS record. As text, its four fields as in a zone file: `12345 13 2 49FD46E6…`.
+/// A DS record. As text, its four fields (`12345 13 2 49FD46E6…`), or its whole line from a zone file.
 ///
 /// Two are equal whatever the case of their digests.
 #[derive(Clone, Debug, Eq, Serialize)]
@@ -30,10 +31,13 @@ pub struct Ds {
     /// The key, for a registry that checks the digest against it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub key: Option<Key>,
+    /// The name that its line in a zone file gave.
+    #[serde(skip)]
+    owner: Option<DomainName>,
 }
 
-/// A DNSKEY record. As text, its four fields as in a zone file: `257 3 13 AQPJ…`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+/// A DNSKEY record. As text, its four fields (`257 3 13 AQPJ…`), or its whole line from a zone file.
+#[derive(Clone, Debug, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Key {
     /// The flags: 257 for a key-signing key.
@@ -44,12 +48,15 @@ pub struct Key {
     pub algorithm: u8,
     /// The public key, in base64.
     pub public_key: String,
+    /// The name that its line in a zone file gave.
+    #[serde(skip)]
+    owner: Option<DomainName>,
 }
 
 impl Ds {
     /// A DS record.
     pub fn new(key_tag: u16, algorithm: u8, digest_type: u8, digest: impl Into<String>) -> Self {
-        Self { key_tag, algorithm, digest_type, digest: digest.into(), key: None }
+        Self { key_tag, algorithm, digest_type, digest: digest.into(), key: None, owner: None }
     }
 
     /// Adds the key that the digest is of.
@@ -88,10 +95,17 @@ impl PartialEq for Ds {
     }
 }
 
+impl PartialEq for Key {
+    fn eq(&self, other: &Self) -> bool {
+        let numbers = |it: &Self| (it.flags, it.protocol, it.algorithm);
+        numbers(self) == numbers(other) && self.public_key == other.public_key
+    }
+}
+
 impl Key {
     /// A DNSKEY record.
     pub fn new(flags: u16, protocol: u8, algorithm: u8, public_key: impl Into<String>) -> Self {
-        Self { flags, protocol, algorithm, public_key: public_key.into() }
+        Self { flags, protocol, algorithm, public_key: public_key.into(), owner: None }
     }
 
     fn read(node: Node<'_>) -> Result<Self, Malformed> {
@@ -119,66 +133,6 @@ impl Key {
 fn packed(node: Node<'_>, name: &str) -> Result<String, Malformed> {
     Ok(node.need::<String>(name)?.split_whitespace().collect())
 }
-
-/// Three numbers and the data after them, parted by spaces or commas.
-fn record(text: &str) -> Option<(u16, u8, u8, String)> {
-    let mut words = text.split(|c: char| c.is_whitespace() || c == ',').filter(|word| !word.is_empty());
-    let numbers = (words.next()?.parse().ok()?, words.next()?.parse().ok()?, words.next()?.parse().ok()?);
-    Some((numbers.0, numbers.1, numbers.2, words.collect::<String>())).filter(|record| !record.3.is_empty())
-}
-
-/// A record from its text, or from the object that is its serde form.
-fn from_json<'de, D: Deserializer<'de>, T: FromStr<Err = Error>>(from: D, fields: [&str; 4]) -> Result<T, D::Error> {
-    let plain = |value: &serde_json::Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-    let text = match serde_json::Value::deserialize(from)? {
-        object if object.as_object().is_some_and(|it| it.len() == 4) => fields.map(|it| plain(&object[it])).join(" "),
-        other => plain(&other),
-    };
-    text.parse().map_err(serde::de::Error::custom)
-}
-
-macro_rules! record_forms {
-    ($type:ident, $what:literal, $a:ident, $b:ident, $c:ident, $data:ident) => {
-        impl FromStr for $type {
-            type Err = Error;
-
-            fn from_str(text: &str) -> Result<Self> {
-                let (a, b, c, data) =
-                    record(text).ok_or_else(|| Error::invalid(format!("{text:?} is not {}", $what)))?;
-                Ok(Self::new(a, b, c, data))
-            }
-        }
-
-        impl fmt::Display for $type {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                write!(f, "{} {} {} {}", self.$a, self.$b, self.$c, self.$data)
-            }
-        }
-
-        impl<'de> Deserialize<'de> for $type {
-            fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-                from_json(from, [stringify!($a), stringify!($b), stringify!($c), stringify!($data)])
-            }
-        }
-    };
-}
-
-record_forms!(
-    Ds,
-    "a DS record: give its key tag, algorithm, digest type and digest",
-    key_tag,
-    algorithm,
-    digest_type,
-    digest
-);
-record_forms!(
-    Key,
-    "a DNSKEY record: give its flags, protocol, algorithm and key",
-    flags,
-    protocol,
-    algorithm,
-    public_key
-);
 
 fn write_records(ds: &[Ds], keys: &[Key], w: &mut Writer<'_>) -> Result<()> {
     if !ds.is_empty() && !keys.is_empty() {

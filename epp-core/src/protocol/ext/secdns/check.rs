@@ -1,0 +1,66 @@
+//! A wrong record takes a signed domain off the Internet, so what is added is checked first.
+
+use super::{Dnssec, Ds, Key, Update};
+use crate::{DomainName, Error, Extensions, Result, Warning};
+
+/// Refuses a record that these extensions would add to `domain` if it cannot be right, and warns of a doubtful one.
+///
+/// The methods of a [`Registry`](crate::Registry) call this. Removals are not checked, so a broken record can go.
+pub fn check_additions(domain: &DomainName, extensions: &Extensions) -> Result<Vec<Warning>> {
+    let created = extensions.get::<Dnssec>().map(|it| (&it.ds, &it.keys));
+    let added = extensions.get::<Update>().map(|it| (&it.add_ds, &it.add_keys));
+    let mut warnings = Vec::new();
+    for (records, keys) in created.into_iter().chain(added) {
+        for record in records {
+            check_owner(record.owner.as_ref(), domain)?;
+            check_digest(record)?;
+        }
+        for key in keys.iter().chain(records.iter().filter_map(|record| record.key.as_ref())) {
+            check_owner(key.owner.as_ref(), domain)?;
+            warnings.extend(doubt_length(key));
+        }
+    }
+    Ok(warnings)
+}
+
+fn check_owner(owner: Option<&DomainName>, domain: &DomainName) -> Result<()> {
+    match owner.filter(|owner| *owner != domain) {
+        Some(owner) => Err(Error::invalid(format!("the DNSSEC record is for {owner}, and not for {domain}"))),
+        None => Ok(()),
+    }
+}
+
+/// By IANA's registry of digest types. A newer type is let through.
+fn check_digest(Ds { key_tag, digest_type, digest, .. }: &Ds) -> Result<()> {
+    let (name, digits) = match digest_type {
+        0 => return Err(Error::invalid("there is no digest type 0: to turn DNSSEC off, remove the records")),
+        1 => ("SHA-1", 40),
+        2 => ("SHA-256", 64),
+        3 | 5 => ("GOST", 64),
+        4 => ("SHA-384", 96),
+        6 => ("SM3", 64),
+        _ => return Ok(()),
+    };
+    if digest.len() == digits {
+        return Ok(());
+    }
+    Err(Error::invalid(format!(
+        "a {name} digest (type {digest_type}) has {digits} hexadecimal digits, and that of DS record {key_tag} has {}: \
+         check the type, and copy the whole digest",
+        digest.len()
+    )))
+}
+
+/// The curves have keys of one size (RFC 6605 section 4, RFC 8080 section 3).
+fn doubt_length(Key { algorithm, public_key, .. }: &Key) -> Option<Warning> {
+    let expected = match algorithm {
+        13 => 64,
+        14 => 96,
+        15 => 32,
+        16 => 57,
+        _ => return None,
+    };
+    let bytes = public_key.trim_end_matches('=').len() * 3 / 4;
+    let message = format!("a key of algorithm {algorithm} has {expected} bytes, and this one has {bytes}: was it cut?");
+    (bytes != expected).then(|| Warning::new("key_length", message))
+}
