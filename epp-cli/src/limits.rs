@@ -6,6 +6,7 @@ use std::io::{self, Read};
 pub(crate) const FRAME: usize = 32 << 20;
 pub(crate) const JSON: usize = 4 << 20;
 pub(crate) const HISTORY: usize = 16 << 20;
+pub(crate) const SANDBOX_STATE: usize = 256 << 20;
 /// A line of a script, or a row of a list.
 const LINE: usize = 1 << 20;
 

@@ -9,7 +9,7 @@ use epp_sandbox::{Dialect, Sandbox};
 use serde_json::{Value, json};
 
 use crate::console::Console;
-use crate::{output, paths};
+use crate::{limits, output, paths};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Advance {
@@ -40,7 +40,7 @@ impl Advance {
 }
 
 async fn open(path: &Path) -> Result<Sandbox> {
-    let state: Value = serde_json::from_slice(&paths::read(path)?).unwrap_or_default();
+    let state: Value = serde_json::from_slice(&paths::read(path, limits::SANDBOX_STATE)?).unwrap_or_default();
     let dialect = state["dialect"].as_str().ok_or_else(|| paths::unreadable(path, "it is no sandbox's state file"))?;
     let builder = Sandbox::builder(dialect.parse::<Dialect>().map_err(Error::config)?);
     builder.tls(false).state_file(path).start().await.map_err(Error::config)
