@@ -223,7 +223,7 @@ fn nominets_operations_and_the_export_work_from_the_command_line() {
     let script = format!(
         "{ALICE} reg-type IND disclose-org yes\n\
          create reseller SHOP name Shop url https://shop.example email s@example.com\nupdate reseller SHOP chg name Store\n\
-         create domain a.co.uk registrant ALICE1 auto-bill 30 notes '=1+1' reseller SHOP ds '1 13 200 ABCD'\n\
+         create domain a.co.uk registrant ALICE1 auto-bill 30 notes '=1+1' reseller SHOP ds '1 13 1 49FD46E6C4B45C55D4AC69CBD3CD34AC1AFE51DE'\n\
          create domain b.co.uk registrant ALICE1 next-bill 5\nupdate domain b.co.uk chg next-bill ''\n\
          fork from ALICE1 to ALICE2 domain b.co.uk\nchange-contact-id ALICE2 ALICE3\nvalidate-contact ALICE3\n\
          lock domain b.co.uk investigation\nunlock domain b.co.uk investigation\ncheck domain b.uk rights-of ALICE3\n\

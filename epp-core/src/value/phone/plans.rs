@@ -38,7 +38,7 @@ fn international(digits: &str) -> Option<String> {
         Some((DATABASE.by_code(&code.parse::<u16>().ok()?)?, rest))
     })?;
     let as_it_is = plans.iter().find_map(|plan| fit(plan, rest));
-    as_it_is.or_else(|| plans.iter().find_map(|plan| fit(plan, after_trunk_prefix(plan, rest)?)))
+    as_it_is.or_else(|| plans.iter().find_map(|plan| after_trunk_prefix(plan, rest).find_map(|rest| fit(plan, rest))))
 }
 
 fn dialled_in(plan: &Metadata, digits: &str) -> Result<String, &'static str> {
@@ -48,7 +48,7 @@ fn dialled_in(plan: &Metadata, digits: &str) -> Result<String, &'static str> {
     }
     let plans = DATABASE.by_code(&plan.country_code()).unwrap_or_default();
     let fit_any = |digits: &str| plans.iter().find_map(|plan| fit(plan, digits));
-    let national = after_trunk_prefix(plan, digits).and_then(fit_any).or_else(|| fit_any(digits));
+    let national = after_trunk_prefix(plan, digits).find_map(fit_any).or_else(|| fit_any(digits));
     // Spreadsheets drop the plus.
     let with_code = digits.strip_prefix(&plan.country_code().to_string()).and_then(fit_any);
     match (national, with_code) {
@@ -57,11 +57,11 @@ fn dialled_in(plan: &Metadata, digits: &str) -> Result<String, &'static str> {
     }
 }
 
-fn after_trunk_prefix<'a>(plan: &Metadata, digits: &'a str) -> Option<&'a str> {
-    match plan.national_prefix_for_parsing().filter(|_| plan.national_prefix_transform_rule().is_none()) {
-        Some(prefix) => after(prefix.as_str(), digits),
-        None => digits.strip_prefix(plan.national_prefix()?),
-    }
+/// What is left without the trunk prefix, and without any carrier's code too.
+fn after_trunk_prefix<'a>(plan: &Metadata, digits: &'a str) -> impl Iterator<Item = &'a str> + use<'a> {
+    let with_carrier = plan.national_prefix_for_parsing().filter(|_| plan.national_prefix_transform_rule().is_none());
+    let plain = plan.national_prefix().and_then(|prefix| digits.strip_prefix(prefix));
+    plain.into_iter().chain(with_carrier.and_then(|prefix| after(prefix.as_str(), digits)))
 }
 
 /// The number in EPP's form, if the plan has room for it. Whether its range is in use yet is not asked.
@@ -119,7 +119,7 @@ mod tests {
             ("+999 1234567", "GB"),
             ("1-800-FLOWERS", "US"),
             ("4.42079E+11", "GB"),
-            ("4930123456", "DE"),
+            ("4921123456", "DE"),
         ] {
             assert_eq!(read(text, country), None, "{text}");
         }
