@@ -32,7 +32,12 @@ mod words;
 use std::io::IsTerminal;
 use std::process::ExitCode;
 
-use {epp_profile_centralnic as _, epp_profile_generic as _, epp_profile_nominet as _, epp_profile_verisign as _};
+// A program has the profiles that it links.
+use epp_profile_centralnic as _;
+use epp_profile_files as _;
+use epp_profile_generic as _;
+use epp_profile_nominet as _;
+use epp_profile_verisign as _;
 
 use crate::console::Console;
 use crate::flags::Invocation;

@@ -60,7 +60,7 @@ pub use registry::config::Config;
 pub use registry::follow::Followed;
 pub use registry::profile::{Endpoint, Profile};
 pub use registry::registries::Registries;
-pub use registry::{AuthCodes, Capabilities, ContactUpdates, Feature, Registry, config, poll, standard};
+pub use registry::{AuthCodes, Capabilities, ContactUpdates, Feature, Registry, config, facts, poll, standard};
 pub use rust_decimal::Decimal;
 pub use serde_json;
 pub use session::Session;
@@ -68,7 +68,8 @@ pub use settings::{Environment, RegistryConfig};
 #[doc(hidden)] // For the crates of this workspace, and not stable.
 pub use transport::frame;
 pub use value::{
-    AuthCode, ContactId, Currency, DomainName, Edit, Money, Period, Phone, Secret, Status, StatusEntry, Timestamp,
+    Alphabet, AuthCode, ContactId, Count, Currency, DomainName, Edit, Money, Period, Phone, Secret, Status,
+    StatusEntry, Timestamp,
 };
 
 /// Counting uses of an allowance over a rolling window, so that a profile can stop before the registry blocks it.
@@ -82,6 +83,7 @@ pub mod __private {
     pub use {inventory, serde};
 
     pub use crate::registry::profile::Registered;
+    pub use crate::registry::registries::Adviser;
 }
 
 /// Property tests run the same cases every time.

@@ -1,18 +1,9 @@
 //! The profile `centralnic`: the CentralNic registry platform, and the instances of it that run .sk and .la.
 //!
-//! This is not CentralNic Reseller (once RRPproxy). Link it with `use epp_profile_centralnic as _;`. One login serves
-//! many zones, so list yours under `zones`; for .sk or .la, set `host`.
+//! Link it with `use epp_profile_centralnic as _;`. A premium name needs its price accepted with
+//! [`fee::Accept`](epp_core::ext::fee::Accept). Its file has its facts and options:
 //!
-//! A premium name needs its price accepted with [`fee::Accept`](epp_core::ext::fee::Accept). The registry publishes no
-//! connection, rate, idle or batch figure, so the defaults (2 connections, keep-alive every 2 minutes, 10 names to a
-//! check) are cautious choices of ours.
-//!
-//! | Key of `[registry.NAME.options]` | Meaning | Default |
-//! |---|---|---|
-//! | `batch_size` | Names in one check | `10` |
-//! | `default_period` | The period of a create or renewal that gives none | `"1y"` |
-//! | `fee_version` | The fee extension to announce, such as `"0.5"` | the newest offered |
-//! | `check_auth_codes` | Refuse locally a domain auth code that breaks the registry's policy | `true` |
+#![doc = concat!("```toml\n", include_str!("../profile.toml"), "```")]
 
 mod art_record;
 mod auth_code;
@@ -26,20 +17,17 @@ use std::sync::Arc;
 
 pub use art_record::ArtRecord;
 pub use aux_contact::{AuxContact, AuxContacts, UpdateAuxContacts};
-use epp_core::{Decoder, Endpoint, Environment, ExtensionType, Profile};
+use epp_core::facts::ProfileFile;
+use epp_core::{Decoder, ExtensionType, Profile};
 pub use epp_ext_balance::{Balance, Threshold};
 pub use registry::CentralNic;
 pub use regtype::RegType;
 pub use sk_identity::{LegalForm, SkIdentity};
 
-static PROFILE: Profile =
-    Profile::new("centralnic", "The CentralNic registry platform (.xyz, .art, uk.com and more)", |config| {
-        Ok(Arc::new(CentralNic::new(config)?))
-    })
-    .with_endpoints(&[
-        Endpoint::new(Environment::Live, "epp.centralnic.com"),
-        Endpoint::new(Environment::Ote, "epp-ote.centralnic.com"),
-    ])
+static FILE: ProfileFile = ProfileFile::new(include_str!("../profile.toml"));
+
+static PROFILE: Profile = Profile::from_file(&FILE)
+    .with_registry(|config| Ok(Arc::new(CentralNic::new(config)?)))
     .with_decoders(&[
         Decoder::extension::<RegType>(),
         Decoder::extension::<AuxContacts>(),

@@ -1,9 +1,8 @@
 use epp_core::ext::fee::Quote;
-use epp_core::session::LoginSet;
+use epp_core::facts::Plain;
 use epp_core::xml::Unrecognized;
 use epp_core::{
-    AuthCode, Capabilities, Error, Feature, Registry, RegistryConfig, Reply, Result, Session, async_trait, domain,
-    standard,
+    AuthCode, Capabilities, Error, Registry, RegistryConfig, Reply, Result, Session, async_trait, domain, standard,
 };
 
 use crate::config::Options;
@@ -12,32 +11,22 @@ use crate::{ArtRecord, Balance, art_record, auth_code, aux_contact, regtype, sk_
 /// An account on the CentralNic registry platform.
 #[derive(Debug)]
 pub struct CentralNic {
-    session: Session,
-    capabilities: Capabilities,
+    plain: Plain,
     checks_auth_codes: bool,
 }
 
 impl CentralNic {
     /// A registry with these settings. It connects when it is first used.
     pub fn new(config: &RegistryConfig) -> Result<Self> {
-        let options: Options = config.options()?;
-        let services = LoginSet::standard()
-            .with(regtype::NAMESPACE)
-            .with(aux_contact::NAMESPACE)
-            .with_first_of(art_record::NAMESPACES)
-            .with_first_of(sk_identity::NAMESPACES)
-            .with(epp_ext_balance::NAMESPACE)
-            .with_fee_version(options.fee_version.as_deref())
-            .map_err(|error| config.option_error("fee_version", error))?;
-        let mut capabilities = Capabilities::default()
-            .years(1..=10)
-            .max_contact_id(64)
-            .auth_code_length(auth_code::LONGEST)
-            .with(Feature::TransferWithoutRenewal);
-        capabilities.check_batch = options.batch_size.map_or(capabilities.check_batch, usize::from);
-        capabilities.default_period = options.default_period.unwrap_or(capabilities.default_period);
-        let session = Session::builder(&crate::PROFILE, config).login_set(services).build()?;
-        Ok(Self { session, capabilities, checks_auth_codes: options.check_auth_codes.unwrap_or(true) })
+        let (plain, options) = Plain::with_options::<Options>(&crate::PROFILE, config)?;
+        let plain = plain.login(|set| {
+            set.with(regtype::NAMESPACE)
+                .with(aux_contact::NAMESPACE)
+                .with_first_of(art_record::NAMESPACES)
+                .with_first_of(sk_identity::NAMESPACES)
+                .with(epp_ext_balance::NAMESPACE)
+        });
+        Ok(Self { plain: plain.build()?, checks_auth_codes: options.check_auth_codes.unwrap_or(true) })
     }
 
     /// The account's balance, where the server offers it.
@@ -53,11 +42,11 @@ impl CentralNic {
 #[async_trait]
 impl Registry for CentralNic {
     fn session(&self) -> &Session {
-        &self.session
+        self.plain.session()
     }
 
     fn capabilities(&self) -> &Capabilities {
-        &self.capabilities
+        self.plain.capabilities()
     }
 
     async fn balance(&self) -> Result<Reply<epp_core::balance::Balance>> {

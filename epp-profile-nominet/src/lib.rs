@@ -18,14 +18,11 @@
 //!
 //! | Key of `[registry.NAME.options]` | Meaning | Default |
 //! |---|---|---|
-//! | `default_period` | The period of a create or renewal that gives none, 1 to 10 years | `"2y"` |
-//! | `batch_size` | Names in one check | `10` |
 //! | `abuse_reserve` | Checks stop when the abuse counter would fall below this | `100`, once it is seen to fall |
 //! | `abuse_recheck` | How often one check then goes through, to see whether it has recovered | `"10m"` |
 //! | `create_limit` | Creates of existing names allowed in 24 hours | `950`; none on `nominet-standard` |
 //! | `registrar` | A name shared by a registrar's tags, so that they share that count | the tag |
 //! | `zero_period` | How `nominet-standard` asks for a transfer with no renewal: `"zero"` or `"omit"` | `"zero"` |
-//! | `fee_version` | The fee extension that `nominet-standard` announces | the newest offered |
 //! | `hash_short_tag` | Log in as `#AB` for the two-character tag `AB` | `true` |
 //! | `check_platform` | Refuse a server whose greeting is the other platform's | `true` |
 
@@ -51,8 +48,8 @@ pub use command::{
     DomainList, Fork, HandshakeResult, ListBy, Lock, LockTarget, LockType, Month, Released, Reseller, ResellerList,
     TagInfo, TagList, Unrenewed,
 };
-use epp_core::Environment::{Live, Ote, Testbed};
-use epp_core::{Decoder, Endpoint, ExtensionType, Profile};
+use epp_core::facts::ProfileFile;
+use epp_core::{Decoder, ExtensionType, Profile};
 pub use ext::{
     AbuseCounter, Billing, ContactDetails, ContactFields, DataQuality, DirectRights, Disclosure, DomainDetails,
     DomainFields, RegistrantType, RegistrationStatus, RightsCheck, StdWarning,
@@ -89,30 +86,19 @@ const EXTENSIONS: &[ExtensionType] = &[
 ];
 
 /// What both platforms have. The second keeps the first's operations so as to say what replaces each.
-const fn shared(profile: Profile) -> Profile {
-    profile
-        .with_zones(&["uk"])
+const fn shared(file: &'static ProfileFile) -> Profile {
+    Profile::from_file(file)
+        .with_registry(|config| Ok(Arc::new(Nominet::new(config)?)))
         .with_decoders(DECODERS)
         .with_extensions(EXTENSIONS)
         .with_operations(operation::OPERATIONS)
 }
 
-static LEGACY: Profile =
-    shared(Profile::new("nominet", "Nominet (.UK), until 2027-02-09", |it| Ok(Arc::new(Nominet::new(it)?))))
-        .with_endpoints(&[
-            Endpoint::new(Live, "epp.nominet.org.uk"),
-            Endpoint::new(Ote, "ote-epp.nominet.org.uk").with_plain_port(8700),
-            Endpoint::new(Testbed, "testbed-epp.nominet.org.uk").with_plain_port(8700),
-        ])
-        .with_local_time(platform::london);
+static LEGACY_FILE: ProfileFile = ProfileFile::new(include_str!("../nominet.toml"));
+static STANDARD_FILE: ProfileFile = ProfileFile::new(include_str!("../nominet-standard.toml"));
 
-static STANDARD: Profile =
-    shared(Profile::new("nominet-standard", "Nominet (.UK), from 2027-02-09", |it| Ok(Arc::new(Nominet::new(it)?))))
-        .with_endpoints(&[
-            Endpoint::new(Live, "uk.epp.nominet.uk"),
-            Endpoint::new(Ote, "ote-uk.epp.nominet.uk"),
-            Endpoint::new(Testbed, "testbed-uk.epp.nominet.uk"),
-        ]);
+static LEGACY: Profile = shared(&LEGACY_FILE).with_local_time(platform::london);
+static STANDARD: Profile = shared(&STANDARD_FILE);
 
 epp_core::register!(LEGACY);
 epp_core::register!(STANDARD);

@@ -1,14 +1,10 @@
 //! What tells the two platforms apart.
 
-use std::time::Duration;
-
 use chrono::{DateTime, FixedOffset, NaiveDateTime, TimeZone};
-use epp_core::contact::PostalType;
 use epp_core::ext::{SECURE_TRANSFER, rgp, secdns};
-use epp_core::session::{Hook, LoginSet, SessionBuilder};
-use epp_core::{
-    AuthCodes, Capabilities, Error, Extensions, Feature, Greeting, Period, RegistryConfig, Request, Result, Session,
-};
+use epp_core::facts::{Plain, PlainBuilder};
+use epp_core::session::{Hook, LoginSet};
+use epp_core::{Error, Extensions, Greeting, RegistryConfig, Request, Result};
 
 use crate::config::Options;
 use crate::ext::Validate;
@@ -23,28 +19,20 @@ pub(crate) enum Platform {
 }
 
 impl Platform {
-    pub(crate) fn session(self, config: &RegistryConfig, options: &Options) -> Result<SessionBuilder> {
-        // Nominet allows six connections; two by default leave room for a registrar's other processes.
-        let builder = match self {
-            Self::Legacy => {
-                let own = [ns::CONTACT_FIELDS, ns::DIRECT_RIGHTS, ns::CONTACT_ID, ns::FORK, ns::HANDSHAKE, ns::LIST];
-                let own = own.into_iter().chain([ns::LOCKS, ns::RELEASE, ns::UNRENEW, secdns::NAMESPACE]);
-                let versioned = [ns::DOMAIN_FIELDS, ns::DATA_QUALITY, &ns::NOTIFICATIONS[..3], ns::WARNING];
-                let usual =
-                    versioned.into_iter().fold(own.fold(LoginSet::objects(), LoginSet::with), LoginSet::with_first_of);
-                Session::builder(&crate::LEGACY, config)
-                    .login_set(usual.with_extension(ns::ABUSE_FEED))
-                    .login_set(LoginSet::new().with(ns::TAG))
-                    .login_set(LoginSet::new().with(ns::RESELLER))
-            }
-            Self::Standard => {
-                let services = LoginSet::standard().with_fee_version(options.fee_version.as_deref());
-                Session::builder(&crate::STANDARD, config)
-                    .login_set(services.map_err(|it| config.option_error("fee_version", it))?)
-            }
-        };
-        // Well inside the idle limits of 60 and 30 minutes, and of most firewalls.
-        Ok(builder.keep_alive(Duration::from_secs(300)))
+    pub(crate) fn start(self, config: &RegistryConfig) -> Result<(PlainBuilder, Options)> {
+        if self == Self::Standard {
+            return Plain::with_options(&crate::STANDARD, config);
+        }
+        let (plain, options) = Plain::with_options(&crate::LEGACY, config)?;
+        let own = [ns::CONTACT_FIELDS, ns::DIRECT_RIGHTS, ns::CONTACT_ID, ns::FORK, ns::HANDSHAKE, ns::LIST];
+        let own = own.into_iter().chain([ns::LOCKS, ns::RELEASE, ns::UNRENEW]);
+        let versioned = [ns::DOMAIN_FIELDS, ns::DATA_QUALITY, &ns::NOTIFICATIONS[..3], ns::WARNING];
+        let plain = plain
+            .login(|set| own.fold(set, LoginSet::with))
+            .login(|set| versioned.into_iter().fold(set, LoginSet::with_first_of).with_extension(ns::ABUSE_FEED))
+            .further_login(LoginSet::new().with(ns::TAG))
+            .further_login(LoginSet::new().with(ns::RESELLER));
+        Ok((plain, options))
     }
 
     /// Refuses a command on this object, with these extensions, that the platform does not have.
@@ -52,24 +40,6 @@ impl Platform {
         match self {
             Self::Legacy => check_dnssec(extensions),
             Self::Standard => replacement(namespace, extensions).map_or(Ok(()), |advice| Err(retired(advice))),
-        }
-    }
-
-    pub(crate) fn capabilities(self, options: &Options) -> Capabilities {
-        let mut both = Capabilities::default()
-            .default_period(options.default_period.unwrap_or(Period::TWO_YEARS))
-            .postal_types([PostalType::Local, PostalType::International]);
-        both.check_batch = options.batch_size.map_or(both.check_batch, usize::from);
-        match self {
-            Self::Standard => both.auth_codes(AuthCodes::Empty).auth_code_length(34).with(Feature::TransferWithoutRenewal),
-            Self::Legacy => both
-                .years(1..=10)
-                .auth_codes(AuthCodes::Ignored)
-                .contact_updates(epp_core::ContactUpdates::Changes)
-                .without(Feature::ContactRoles, "Nominet has no admin, tech or billing contacts: give only a registrant")
-                .without(Feature::PullTransfer, "Nominet moves names by release: the losing registrar uses transfer_out (`epp transfer-out DOMAIN TAG`)")
-                .without(Feature::ContactTransfer, "Nominet moves a contact with its names: use release_registrant (`epp release-registrant ID TAG`)")
-                .without(Feature::Redemption, "Nominet has no redemption period: restore_domain renews the name"),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use epp_core::domain::{Restored, TransferredOut};
 use epp_core::ext::fee;
+use epp_core::facts::Plain;
 use epp_core::reconcile::{Reconciled, Unresolved, Verdict};
 use epp_core::xml::Document;
 use epp_core::{
@@ -13,7 +14,7 @@ use epp_core::{
 };
 
 use crate::command::Release;
-use crate::config::{Options, ZeroPeriod};
+use crate::config::ZeroPeriod;
 use crate::guard::{Checks, Creates};
 use crate::platform::{Platform, Rules, retired};
 use crate::{Disclosure, DomainDetails, RegistrationStatus, ns, tag};
@@ -23,8 +24,7 @@ const REFERRED_ZONES: [&str; 4] = ["ltd.uk", "plc.uk", "net.uk", "sch.uk"];
 
 /// A tag at Nominet, on either platform. It is a [`Registry`], and has Nominet's own operations too.
 pub struct Nominet {
-    session: Session,
-    capabilities: Capabilities,
+    plain: Plain,
     zero_period: ZeroPeriod,
     pub(crate) platform: Platform,
     pub(crate) checks: Arc<Checks>,
@@ -41,25 +41,24 @@ impl Nominet {
                 return Err(Error::config(format!("the profile must be nominet or nominet-standard, not `{other}`")));
             }
         };
-        let options = Options::read(config)?;
+
         let user = config.user.as_deref().unwrap_or_default().trim().trim_start_matches('#');
+        let (plain, options) = platform.start(&config.clone().user(user))?;
         let checks = Arc::new(Checks::new(&options));
         let limit = options.create_limit.or((platform == Platform::Legacy).then_some(Creates::DEFAULT_LIMIT));
         let creates = limit.map(|limit| Arc::new(Creates::new(limit, &options, config.quotas())));
-        let session = platform
-            .session(&config.clone().user(user), &options)?
-            .login_id(if options.hash_short_tag.unwrap_or(true) { tag::on_the_wire(user) } else { user.to_owned() })
-            .hook(Arc::new(Rules { platform, checks_greeting: options.check_platform.unwrap_or(true) }))
-            .hook(checks.clone());
-        let session = creates.iter().fold(session, |session, creates| session.hook(creates.clone())).build()?;
-        Ok(Self {
-            session,
-            capabilities: platform.capabilities(&options),
-            zero_period: options.zero_period,
-            platform,
-            checks,
-            creates,
-        })
+        let plain = plain.session(|session| {
+            let session = session
+                .login_id(if options.hash_short_tag.unwrap_or(true) { tag::on_the_wire(user) } else { user.to_owned() })
+                .hook(Arc::new(Rules { platform, checks_greeting: options.check_platform.unwrap_or(true) }))
+                .hook(checks.clone());
+            creates.iter().fold(session, |session, creates| session.hook(creates.clone()))
+        });
+        let plain = plain.build()?;
+        if !(12..=120).contains(&plain.capabilities().default_period.total_months()) {
+            return Err(config.option_error("default_period", "it must be from 1 to 10 years"));
+        }
+        Ok(Self { plain, zero_period: options.zero_period, platform, checks, creates })
     }
 
     async fn unlock_and_release(&self, transfer: domain::TransferOut) -> Result<Reply<TransferredOut>> {
@@ -92,7 +91,7 @@ impl Nominet {
 
     async fn restore_by_renewal(&self, restore: domain::Restore) -> Result<Reply<Restored>> {
         let info = self.info_domain(domain::Info::new(&restore.name)).await?;
-        let now = self.session.login().await?.registry_time();
+        let now = self.session().login().await?.registry_time();
         let status = info.extension::<DomainDetails>().and_then(|details| details.reg_status.as_ref());
         let has_expired = info.data.expires.as_ref().is_some_and(|expiry| expiry.utc() < now);
         if !has_expired
@@ -149,9 +148,9 @@ impl Nominet {
     pub(crate) fn rehearse(&self, create: &domain::Create) -> Result<()> {
         self.refuse_auth_code(create.auth_code.as_ref())?;
         self.platform.check(epp_core::ns::DOMAIN, &create.extensions)?;
-        create.period.map(|period| self.capabilities.check_period(period)).transpose()?;
+        create.period.map(|period| self.capabilities().check_period(period)).transpose()?;
         if !create.contacts.is_empty() {
-            self.capabilities.require(Feature::ContactRoles)?;
+            self.capabilities().require(Feature::ContactRoles)?;
         }
         epp_core::ext::secdns::check_additions(&create.name, &create.extensions)?;
         // With no login, every service is missing, and that is no mistake.
@@ -164,7 +163,7 @@ impl Nominet {
     /// Sends the second of two disclosures. The first request has been carried out, so a failure is only a warning.
     async fn publish_rest(&self, id: ContactId, disclose: Option<contact::Disclose>, first: &mut Response) {
         let Some(disclose) = disclose else { return };
-        match self.session.send(&contact::Update::new(id).disclose(disclose)).await {
+        match self.session().send(&contact::Update::new(id).disclose(disclose)).await {
             Ok(second) => second.warnings().iter().for_each(|warning| first.warn(warning.clone())),
             Err(error) => {
                 first.warn(Warning::new("not_disclosed", format!("all else was done, but publishing failed: {error}")))
@@ -183,11 +182,11 @@ impl Nominet {
 #[async_trait]
 impl Registry for Nominet {
     fn session(&self) -> &Session {
-        &self.session
+        self.plain.session()
     }
 
     fn capabilities(&self) -> &Capabilities {
-        &self.capabilities
+        self.plain.capabilities()
     }
 
     async fn create_domain(&self, create: domain::Create) -> Result<Reply<domain::Created>> {
@@ -251,7 +250,7 @@ impl Registry for Nominet {
     }
 
     async fn reconcile(&self, change: &Unresolved) -> Result<Reconciled> {
-        change.check_registry(self.session.account())?;
+        change.check_registry(self.session().account())?;
         let Ok(frame) = Document::parse(change.masked_xml().as_bytes()) else {
             return standard::reconcile(self, change).await;
         };
@@ -275,7 +274,7 @@ impl std::fmt::Debug for Nominet {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Nominet")
             .field("platform", &self.platform)
-            .field("session", &self.session)
+            .field("session", &self.session())
             .finish_non_exhaustive()
     }
 }

@@ -1,9 +1,9 @@
 use std::sync::Arc;
 
+use epp_core::facts::Plain;
 use epp_core::session::LoginSet;
 use epp_core::{
-    Capabilities, DomainName, Feature, Registry, RegistryConfig, Reply, Result, Session, async_trait, domain, ns,
-    standard,
+    Capabilities, DomainName, Registry, RegistryConfig, Reply, Result, Session, async_trait, domain, standard,
 };
 
 use crate::config::Options;
@@ -13,14 +13,13 @@ use crate::{Balance, SyncExpiry, idn, poll, sync, whois};
 /// An account at Verisign.
 #[derive(Debug)]
 pub struct Verisign {
-    session: Session,
-    capabilities: Capabilities,
+    plain: Plain,
 }
 
 impl Verisign {
     /// A registry with these settings. It connects when it is first used.
     pub fn new(config: &RegistryConfig) -> Result<Self> {
-        let options: Options = config.options()?;
+        let (plain, options) = Plain::with_options::<Options>(&crate::PROFILE, config)?;
         let own = [
             namestore::NAMESPACE,
             idn::NAMESPACE,
@@ -30,20 +29,10 @@ impl Verisign {
             poll::LOW_BALANCE,
             poll::RESTORE,
         ];
-        let services = own.into_iter().fold(LoginSet::standard().without(ns::CONTACT), LoginSet::with);
-        let services = services.with_fee_version(options.fee_version.as_deref());
         let products =
             Products { by_tld: options.products, host_tld: options.host_tld.unwrap_or_else(|| "com".into()) };
-        let session = Session::builder(&crate::PROFILE, config)
-            .login_set(services.map_err(|error| config.option_error("fee_version", error))?)
-            .hook(Arc::new(products))
-            .build()?;
-        let mut capabilities = Capabilities::default().check_batch(options.batch_size.map_or(13, usize::from)).without(
-            Feature::Contacts,
-            "Verisign is a thin registry: keep contacts yourself, and leave them out of commands",
-        );
-        capabilities.default_period = options.default_period.unwrap_or(capabilities.default_period);
-        Ok(Self { session, capabilities })
+        let plain = plain.login(|set| own.into_iter().fold(set, LoginSet::with));
+        Ok(Self { plain: plain.session(|session| session.hook(Arc::new(products))).build()? })
     }
 
     /// The account's balance.
@@ -58,14 +47,13 @@ impl Verisign {
 }
 
 #[async_trait]
-#[epp_core::async_trait]
 impl Registry for Verisign {
     fn session(&self) -> &Session {
-        &self.session
+        self.plain.session()
     }
 
     fn capabilities(&self) -> &Capabilities {
-        &self.capabilities
+        self.plain.capabilities()
     }
 
     async fn balance(&self) -> Result<Reply<epp_core::balance::Balance>> {

@@ -36,6 +36,10 @@ impl Profile {
     /// All its operations: its own, and the standard ones that they do not replace.
     pub fn operations(&self) -> impl Iterator<Item = &'static Operation> + use<> {
         let own = self.own_operations();
-        standard().filter(move |it| own.iter().all(|mine| mine.name() != it.name())).chain(own)
+        let has_balance = self.facts().is_some_and(|facts| facts.capabilities().balance_object.is_some());
+        standard()
+            .chain(has_balance.then_some(&BALANCE))
+            .filter(move |it| own.iter().all(|mine| mine.name() != it.name()))
+            .chain(own)
     }
 }

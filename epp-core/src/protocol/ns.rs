@@ -19,3 +19,7 @@ pub fn short_name(uri: &str) -> &str {
         _ => last,
     }
 }
+
+pub(crate) fn is_uri(text: &str) -> bool {
+    text.contains(':') && !text.contains(|c: char| c.is_whitespace() || c.is_control())
+}

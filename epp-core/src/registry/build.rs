@@ -3,6 +3,7 @@
 use std::net::IpAddr;
 use std::sync::Arc;
 
+use super::profile::is_file;
 use crate::protocol::response::Vocabulary;
 use crate::session::{SessionBuilder, Target};
 use crate::transport::{Connection, Dialer};
@@ -11,7 +12,7 @@ use crate::{Period, Profile, Reader, Registry, RegistryConfig, Result, Session};
 impl RegistryConfig {
     /// Makes the registry. It connects when it is first used.
     pub fn build(&self) -> Result<Arc<dyn Registry>> {
-        let registry = (self.find_profile()?.build)(self)?;
+        let registry = self.find_profile()?.build(self)?;
         let capabilities = registry.capabilities();
         match capabilities.check_period(capabilities.default_period) {
             Ok(period) if period != Period::ZERO => Ok(registry),
@@ -20,14 +21,19 @@ impl RegistryConfig {
         }
     }
 
-    pub(crate) fn find_profile(&self) -> Result<&'static Profile> {
+    /// The profile that `profile` names. A file's path starts at the directory of the configuration.
+    pub fn find_profile(&self) -> Result<&'static Profile> {
         if self.profile.is_empty() {
             let names: Vec<_> = Profile::all().into_iter().map(Profile::name).collect();
             return Err(self
                 .place
                 .error("", format!("the key `profile` is missing: the choices are {}", names.join(", "))));
         }
-        Profile::find(&self.profile).map_err(|error| self.place.error("profile", error))
+        let found = match is_file(&self.profile) {
+            true => Profile::load(self.place.resolve(self.profile.as_ref())),
+            false => Profile::find(&self.profile),
+        };
+        found.map_err(|error| self.place.error("profile", error))
     }
 
     /// The host and port to connect to.
@@ -51,9 +57,11 @@ impl RegistryConfig {
                 }
             });
         };
+        let advice = "each zone has a server of its own here: give one zone in ASCII letters, or set `host`";
+        let host = endpoint.host_for(&self.zones).ok_or_else(|| self.place.error("zones", advice))?;
         match self.port.or(if self.tls { Some(endpoint.port) } else { endpoint.plain_port }) {
-            Some(port) => Ok((endpoint.host.to_owned(), port)),
-            None => Err(self.place.error("tls", format!("{} has no port without TLS", endpoint.host))),
+            Some(port) => Ok((host, port)),
+            None => Err(self.place.error("tls", format!("{host} has no port without TLS"))),
         }
     }
 }
@@ -74,14 +82,13 @@ impl Reader {
 }
 
 fn vocabulary(profile: &'static Profile) -> Vocabulary {
-    Vocabulary { decoders: profile.decoders, local_time: profile.local_time }
+    Vocabulary { decoders: profile.decoders(), local_time: profile.local_time }
 }
 
 impl Connection {
     /// Connects, and reads the greeting. Only the settings for reaching the server are used.
     pub async fn open(config: &RegistryConfig) -> Result<Self> {
-        let profile =
-            if config.host.is_some() { Profile::find(&config.profile).ok() } else { Some(config.find_profile()?) };
+        let profile = if config.host.is_some() { config.find_profile().ok() } else { Some(config.find_profile()?) };
         let reader = profile.map_or_else(Reader::new, Reader::for_profile);
         Self::dial(&Arc::new(Dialer::new(config, config.address(profile)?, reader)?)).await
     }
@@ -101,13 +108,17 @@ impl Session {
 
 fn target(profile: &'static Profile, config: &RegistryConfig) -> Result<Target> {
     // The built-in server would be another registry's, and would be sent this one's password.
-    if config.host.is_none() && config.profile != profile.name() {
+    let is_its_own =
+        || config.profile == profile.name() || config.find_profile().is_ok_and(|it| std::ptr::eq(it, profile));
+    if config.host.is_none() && !is_its_own() {
         let message = format!("these are settings for `{}`, not for `{}`", config.profile, profile.name());
         return Err(config.place.error("profile", message));
     }
     let (host, port) = config.address(Some(profile))?;
-    let mut endpoints = Profile::all().into_iter().chain([profile]).flat_map(Profile::endpoints);
-    let known = endpoints.find(|endpoint| endpoint.host.eq_ignore_ascii_case(host.trim_end_matches('.')));
-    let environment = known.map(|endpoint| endpoint.environment).or(config.environment);
+    let endpoints = Profile::all().into_iter().chain([profile]).flat_map(Profile::endpoints);
+    let known = endpoints.filter_map(|endpoint| Some((endpoint.fit(&host)?, endpoint.environment)));
+    // The first of the closest, so that a user's file cannot call a built-in live server a test one.
+    let environment =
+        known.min_by_key(|(fit, _)| std::cmp::Reverse(*fit)).map(|(_, environment)| environment).or(config.environment);
     Ok(Target { address: (host, port), environment, reader: Reader::for_profile(profile), profile })
 }

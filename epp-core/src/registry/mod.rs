@@ -1,9 +1,10 @@
 //! The trait that every registry is used through.
 
 mod build;
-mod capabilities;
+pub(crate) mod capabilities;
 pub mod config;
 pub(crate) mod each;
+pub mod facts;
 pub(crate) mod follow;
 pub(crate) mod operation;
 pub mod poll;

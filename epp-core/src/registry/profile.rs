@@ -4,24 +4,29 @@ use std::sync::Arc;
 
 use chrono::{DateTime, FixedOffset, NaiveDateTime};
 
+use super::facts::{Facts, Plain, ProfileFile};
 use super::operation::Operation;
 use crate::text::unknown_choice;
 use crate::xml::LocalTime;
-use crate::{Decoder, Environment, Error, ExtensionType, Registry, RegistryConfig, Result, ext};
+use crate::{Decoder, Environment, Error, ExtensionType, Registry, RegistryConfig, Result, ext, ns};
 
 /// A kind of registry: the value of `profile` in a configuration. Make it a `static` and [`register!`](crate::register) it.
 #[derive(Debug)]
 pub struct Profile {
     name: &'static str,
     description: &'static str,
-    pub(crate) build: fn(&RegistryConfig) -> Result<Arc<dyn Registry>>,
+    /// None for a registry that is only its file.
+    build: Option<Build>,
+    file: Option<&'static ProfileFile>,
     endpoints: &'static [Endpoint],
     zones: &'static [&'static str],
-    pub(crate) decoders: &'static [Decoder],
+    decoders: &'static [Decoder],
     extensions: &'static [ExtensionType],
     operations: &'static [Operation],
     pub(crate) local_time: Option<LocalTime>,
 }
+
+type Build = fn(&RegistryConfig) -> Result<Arc<dyn Registry>>;
 
 /// Makes a `static` [`Profile`] available by name in every program that links its crate.
 ///
@@ -46,17 +51,30 @@ impl Profile {
         description: &'static str,
         build: fn(&RegistryConfig) -> Result<Arc<dyn Registry>>,
     ) -> Self {
-        Self {
-            name,
-            description,
-            build,
-            endpoints: &[],
-            zones: &[],
-            decoders: &[],
-            extensions: &[],
-            operations: &[],
-            local_time: None,
-        }
+        Self { name, description, build: Some(build), ..Self::BLANK }
+    }
+
+    /// The profile that a file describes, which also gives its name, servers and zones.
+    pub const fn from_file(file: &'static ProfileFile) -> Self {
+        Self { file: Some(file), ..Self::BLANK }
+    }
+
+    const BLANK: Self = Self {
+        name: "",
+        description: "",
+        build: None,
+        file: None,
+        endpoints: &[],
+        zones: &[],
+        decoders: &[],
+        extensions: &[],
+        operations: &[],
+        local_time: None,
+    };
+
+    /// The function that makes a registry of it without connecting, where a [`Plain`] one is not enough.
+    pub const fn with_registry(self, build: fn(&RegistryConfig) -> Result<Arc<dyn Registry>>) -> Self {
+        Self { build: Some(build), ..self }
     }
 
     /// The servers that `environment` chooses between.
@@ -92,37 +110,74 @@ impl Profile {
     /// Every profile in the program, by name.
     pub fn all() -> Vec<&'static Self> {
         let mut all: Vec<_> = inventory::iter::<Registered>().map(|registered| registered.0).collect();
-        all.sort_by_key(|profile| profile.name);
+        all.sort_by_key(|profile| profile.name());
         all
     }
 
-    /// The profile with this name.
+    /// The profile with this name, or the one in this file if the name ends in `.toml`.
     pub fn find(name: &str) -> Result<&'static Self> {
+        if is_file(name) {
+            return Self::load(name);
+        }
         let all = Self::all();
-        all.iter().copied().find(|profile| profile.name == name).ok_or_else(|| {
-            let message = unknown_choice("profile", name, &all.iter().map(|it| it.name).collect::<Vec<_>>());
-            Error::config(format!("{message} (a program has the profiles whose crates it links with `use`)"))
+        all.iter().copied().find(|profile| profile.name() == name).ok_or_else(|| {
+            let message = unknown_choice("profile", name, &all.iter().map(|it| it.name()).collect::<Vec<_>>());
+            Error::config(format!(
+                "{message} (a program has the profiles whose crates it links with `use`), or the path of a .toml file"
+            ))
         })
     }
 
     /// Its name.
     pub fn name(&self) -> &'static str {
-        self.name
+        self.facts().map_or(self.name, Facts::name)
     }
 
     /// A line about it.
     pub fn description(&self) -> &'static str {
-        self.description
+        self.facts().map_or(self.description, Facts::description)
     }
 
     /// Its servers.
     pub fn endpoints(&self) -> &'static [Endpoint] {
-        self.endpoints
+        self.facts().filter(|_| self.endpoints.is_empty()).map_or(self.endpoints, |facts| &facts.endpoints)
     }
 
     /// The zones of a registry whose configuration lists none.
     pub fn zones(&self) -> &'static [&'static str] {
-        self.zones
+        self.facts().filter(|_| self.zones.is_empty()).map_or(self.zones, |facts| &facts.zones)
+    }
+
+    /// What its file says, if it has one.
+    pub fn facts(&self) -> Option<&'static Facts> {
+        self.file.map(ProfileFile::facts)
+    }
+
+    /// The registry's own services, beyond the standards: the versions of each.
+    pub fn own_services(&self) -> Vec<Vec<&'static str>> {
+        let listed = self.facts().into_iter().flat_map(|facts| [facts.objects(), facts.extensions()].concat());
+        let decoded = self.decoders().into_iter().flatten().map(|decoder| decoder.namespaces.to_vec());
+        let mut known: Vec<&str> =
+            [ns::DOMAIN, ns::CONTACT, ns::HOST].into_iter().chain(ext::SERVICES.concat()).collect();
+        let mut services = Vec::new();
+        for versions in listed.chain(decoded) {
+            if !versions.iter().any(|uri| known.contains(uri)) {
+                known.extend(&versions);
+                services.push(versions);
+            }
+        }
+        services
+    }
+
+    pub(crate) fn decoders(&self) -> [&'static [Decoder]; 2] {
+        [self.decoders, self.facts().map_or(&[], |facts| &facts.decoders)]
+    }
+
+    pub(crate) fn build(&'static self, config: &RegistryConfig) -> Result<Arc<dyn Registry>> {
+        match self.build {
+            Some(build) => build(config),
+            None => Ok(Arc::new(Plain::new(self, config)?)),
+        }
     }
 
     /// The operations that only it has.
@@ -133,9 +188,21 @@ impl Profile {
     /// The extensions, standard and its own, that can go with an operation.
     pub fn extensions_for(&self, operation: &Operation) -> impl Iterator<Item = &'static ExtensionType> + use<> {
         let target = operation.target();
-        self.extensions.iter().chain(ext::EXTENSIONS).filter(move |it| target.is_some_and(|target| it.extends(target)))
+        let described = self.facts().into_iter().flat_map(|facts| &facts.extension_types);
+        self.extensions
+            .iter()
+            .chain(described)
+            .chain(ext::EXTENSIONS)
+            .filter(move |it| target.is_some_and(|target| it.extends(target)))
     }
 }
+
+pub(super) fn is_file(profile: &str) -> bool {
+    std::path::Path::new(profile).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+}
+
+/// What stands in a host's name for the account's zone.
+const ZONE: &str = "{zone}";
 
 /// Where one of a registry's environments is.
 #[derive(Clone, Copy, Debug, serde::Serialize)]
@@ -143,7 +210,7 @@ impl Profile {
 pub struct Endpoint {
     /// The environment.
     pub environment: Environment,
-    /// The host.
+    /// The host. Where each zone has a server of its own, `{zone}` stands for the zone, with hyphens for its dots.
     pub host: &'static str,
     /// The port for TLS.
     pub port: u16,
@@ -155,6 +222,32 @@ impl Endpoint {
     /// An environment on a host, with TLS on port 700.
     pub const fn new(environment: Environment, host: &'static str) -> Self {
         Self { environment, host, port: 700, plain_port: None }
+    }
+
+    /// Whether each zone has a server of its own.
+    pub fn is_by_zone(&self) -> bool {
+        self.host.contains(ZONE)
+    }
+
+    /// The host of an account with these zones. None if it depends on the zone, and there is not one plain zone.
+    pub(super) fn host_for(&self, zones: &[String]) -> Option<String> {
+        match zones {
+            _ if !self.is_by_zone() => Some(self.host.to_owned()),
+            [zone] => {
+                let zone = crate::DomainName::zone(zone).ok().filter(|zone| !zone.contains("xn--"))?;
+                Some(self.host.replace(ZONE, &zone.replace('.', "-")))
+            }
+            _ => None,
+        }
+    }
+
+    /// How many characters of a host's name this endpoint accounts for, if it can be that host.
+    pub(super) fn fit(&self, host: &str) -> Option<usize> {
+        let (own, host) = (self.host.to_ascii_lowercase(), host.trim_end_matches('.').to_ascii_lowercase());
+        match own.split_once(ZONE) {
+            Some((start, end)) => (host.starts_with(start) && host.ends_with(end)).then_some(start.len() + end.len()),
+            None => (own == host).then_some(own.len()),
+        }
     }
 
     /// Another port for TLS.

@@ -17,6 +17,21 @@ pub struct Registries {
     zones: Vec<(String, usize)>,
 }
 
+/// Has a `fn(&DomainName) -> Option<String>` add a sentence to the error for a name in no configured zone, in every
+/// program that links its crate.
+#[macro_export]
+macro_rules! register_adviser {
+    ($advise:path) => {
+        $crate::__private::inventory::submit! { $crate::__private::Adviser($advise) }
+    };
+}
+
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Adviser(pub fn(&DomainName) -> Option<String>);
+
+inventory::collect!(Adviser);
+
 impl Registries {
     /// The registries of the configuration that [`Config::discover`] finds.
     pub fn discover() -> Result<Self> {
@@ -120,8 +135,10 @@ impl Registries {
                 let zones = self.zones.iter().rev().map(describe).collect::<Vec<_>>().join(", ");
                 let known =
                     if zones.is_empty() { "no registry has any".to_owned() } else { format!("the zones are {zones}") };
+                let advice = inventory::iter::<Adviser>().find_map(|adviser| (adviser.0)(name));
+                let advice = advice.map(|advice| format!(". {advice}")).unwrap_or_default();
                 Err(Error::invalid(format!(
-                    "{name} is in no configured zone: {known}. Add its zone to a registry's `zones`"
+                    "{name} is in no configured zone: {known}. Add its zone to a registry's `zones`{advice}"
                 )))
             }
         }

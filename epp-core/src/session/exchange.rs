@@ -82,8 +82,7 @@ impl Session {
     }
 
     fn finish(&self, draft: Draft, extensions: &Extensions, slot: &Slot) -> Result<Arc<Request>> {
-        let request =
-            draft.finish(&[extensions], &|uri| slot.login().announced(uri), self.aliases(), transaction_id())?;
+        let request = draft.finish(&[extensions], &|uri| slot.login().allows(uri), self.aliases(), transaction_id())?;
         let limit = self.opener().dialer.config.max_frame;
         if request.frame().len() > limit {
             return Err(Error::invalid(format_args!("the command is larger than `max_frame`, {limit} bytes")));

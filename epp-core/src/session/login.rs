@@ -23,6 +23,7 @@ pub struct Login {
     response: Response,
     objects: Vec<String>,
     extensions: Vec<String>,
+    unannounced: Vec<String>,
     skew: TimeDelta,
 }
 
@@ -45,6 +46,11 @@ impl Login {
     /// The extensions announced.
     pub fn extensions(&self) -> &[String] {
         &self.extensions
+    }
+
+    /// Whether commands can use a namespace: it was announced, or the registry takes it unannounced.
+    pub fn allows(&self, uri: &str) -> bool {
+        self.announced(uri) || self.unannounced.iter().any(|hidden| hidden == uri)
     }
 
     /// Whether a namespace was announced, and so can be used.
@@ -129,7 +135,9 @@ impl Opener {
         let result = self.log_in(&mut connection, &services, password, new, trace).await;
         let [objects, extensions] = services;
         let greeting = connection.greeting().clone();
-        let result = result.map(|response| Arc::new(Login { greeting, response, objects, extensions, skew }));
+        let unannounced = self.sets[set].unannounced.clone();
+        let result =
+            result.map(|response| Arc::new(Login { greeting, response, objects, extensions, unannounced, skew }));
         let Some(change) = change else { return Ok(Opened { login: result?, connection, permits }) };
         let _ = change.outcome.send(result.clone());
         // The change's failure is its caller's alone: others just need a login without it.

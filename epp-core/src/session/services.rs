@@ -14,6 +14,7 @@ pub struct LoginSet {
     /// Each entry lists the versions of one service, best first.
     wanted: Vec<Vec<String>>,
     as_extensions: Vec<String>,
+    pub(super) unannounced: Vec<String>,
 }
 
 impl LoginSet {
@@ -48,6 +49,12 @@ impl LoginSet {
     pub fn with_extension(mut self, uri: &str) -> Self {
         self.as_extensions.push(uri.to_owned());
         self.with(uri)
+    }
+
+    /// Lets commands use an extension that login must not announce.
+    pub fn with_unannounced(mut self, uri: &str) -> Self {
+        self.unannounced.push(uri.to_owned());
+        self.without(uri)
     }
 
     /// Announces this version of the fee extension, such as `"0.5"`, in place of the newest. `None` changes nothing.

@@ -27,7 +27,7 @@ pub struct RegistryConfig {
     /// The name of its table.
     #[serde(skip)]
     pub name: String,
-    /// The kind of registry.
+    /// The kind of registry: the name of a profile, or the path of a profile file, which ends in `.toml`.
     pub profile: String,
     /// Which of the profile's servers to use. This or `host` is required.
     pub environment: Option<Environment>,

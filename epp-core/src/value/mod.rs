@@ -1,6 +1,8 @@
 //! Values that are checked once, when they become a type. The checks apply to what we send: what a registry sends is
 //! taken as it is.
 
+mod alphabet;
+mod count;
 mod edit;
 mod id;
 mod keyword;
@@ -12,6 +14,8 @@ mod secret;
 mod status;
 mod time;
 
+pub use alphabet::Alphabet;
+pub use count::Count;
 pub use edit::Edit;
 pub use id::ContactId;
 pub use money::{Currency, Money};

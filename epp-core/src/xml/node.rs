@@ -232,6 +232,12 @@ impl<'a> Node<'a> {
         self.document.note_rejection(self.index, why.0);
     }
 
+    /// Counts as read this element, and those between it and one that is inside it.
+    pub(crate) fn see_way_to(self, inner: Self) {
+        let encloses = |node: &Self| (node.index..node.data().end as usize).contains(&inner.index);
+        [self].into_iter().chain(self.descendants()).filter(encloses).for_each(|node| _ = node.seen());
+    }
+
     /// Whether broken markup may have cost the element some of its content.
     pub(crate) fn is_damaged(self) -> bool {
         self.data().marks.has(Marks::DAMAGED)

@@ -18,6 +18,7 @@ mod nominet_limits;
 mod nominet_standard;
 mod outside;
 mod poll;
+mod profile_files;
 mod secrets;
 mod silence;
 mod suite;

@@ -23,6 +23,11 @@ pub trait Extension: Debug + Send + Sync + 'static {
     /// Whether a domain update that changes nothing else must carry an empty `chg`.
     const NEEDS_CHG: bool = false;
 
+    /// What tells it from others of its type, for a type that stands for several extensions. A command takes one of each.
+    fn instance(&self) -> &str {
+        ""
+    }
+
     /// Checks the extension, and writes its element.
     fn write(&self, w: &mut Writer<'_>, context: &Context<'_>) -> Result<()>;
 }
@@ -62,21 +67,26 @@ impl Extensions {
 
     /// Adds an extension, in place of any other of its type.
     pub fn insert<E: Extension>(&mut self, extension: E) {
-        self.remove::<E>();
+        let is_like =
+            |other: &Arc<dyn Erased>| downcast::<E>(other).is_some_and(|it| it.instance() == extension.instance());
+        self.items.retain(|other| !is_like(other));
         self.items.push(Arc::new(extension));
     }
 
     /// Adds an extension. A second of its type fails the command, since keeping either would lose the other.
     pub(crate) fn add<E: Extension>(&mut self, extension: E) {
-        match self.get::<E>() {
-            Some(_) => self.repeated = Some(Arc::new(extension)),
-            None => self.insert(extension),
-        }
+        let is_repeated = self.all::<E>().any(|other| other.instance() == extension.instance());
+        if is_repeated { self.repeated = Some(Arc::new(extension)) } else { self.insert(extension) }
     }
 
     /// The extension of this type.
     pub fn get<E: Extension>(&self) -> Option<&E> {
-        self.items.iter().find_map(|extension| (&**extension as &dyn Any).downcast_ref())
+        self.all().next()
+    }
+
+    /// Every [instance](Extension::instance) of this type.
+    pub fn all<E: Extension>(&self) -> impl Iterator<Item = &E> {
+        self.items.iter().filter_map(downcast)
     }
 
     /// Removes the extension of this type.
@@ -106,6 +116,10 @@ impl Extensions {
     pub(super) fn write(&self, w: &mut Writer<'_>, context: &Context<'_>) -> Result<()> {
         self.items.iter().try_for_each(|extension| extension.write(w, context))
     }
+}
+
+fn downcast<E: Extension>(extension: &Arc<dyn Erased>) -> Option<&E> {
+    (&**extension as &dyn Any).downcast_ref()
 }
 
 trait Erased: Any + Debug + Send + Sync {
@@ -141,18 +155,30 @@ pub struct ExtensionType {
     name: &'static str,
     extends: &'static [(Verb, &'static str)],
     fields: &'static [Arg],
-    add: fn(serde_json::Value, &mut Extensions) -> Result<()>,
+    add: Add,
 }
+
+/// Adds the extension with this name, from its JSON form.
+type Add = fn(&'static str, serde_json::Value, &mut Extensions) -> Result<()>;
 
 impl ExtensionType {
     /// The entry for `E`.
     pub const fn of<E: Extension + DeserializeOwned>() -> Self {
-        let add = |mut value: serde_json::Value, extensions: &mut Extensions| {
+        let add = |_, mut value: serde_json::Value, extensions: &mut Extensions| {
             value.as_object_mut().into_iter().for_each(|fields| fields.retain(|_, field| !field.is_null()));
             extensions.insert(parse_args::<E>(value).map_err(|error| error.context(E::NAME))?);
             Ok(())
         };
-        Self { name: E::NAME, extends: E::EXTENDS, fields: E::FIELDS, add }
+        Self::new(E::NAME, E::EXTENDS, E::FIELDS, add)
+    }
+
+    pub(crate) const fn new(
+        name: &'static str,
+        extends: &'static [(Verb, &'static str)],
+        fields: &'static [Arg],
+        add: Add,
+    ) -> Self {
+        Self { name, extends, fields, add }
     }
 
     /// [`Extension::NAME`].
@@ -170,6 +196,6 @@ impl ExtensionType {
     }
 
     pub(crate) fn add(&self, value: serde_json::Value, extensions: &mut Extensions) -> Result<()> {
-        (self.add)(value, extensions)
+        (self.add)(self.name, value, extensions)
     }
 }

@@ -8,6 +8,7 @@
 pub mod allocation_token;
 pub mod change_poll;
 pub mod fee;
+pub mod fields;
 pub mod idn;
 pub mod launch;
 pub mod login_security;
@@ -80,6 +81,11 @@ pub(crate) const EXTENSIONS: &[ExtensionType] = &[
     ExtensionType::of::<ttl::Set>(),
     ExtensionType::of::<ttl::Info>(),
 ];
+
+/// Whether a standard extension has this name in JSON.
+pub(crate) fn is_standard_name(name: &str) -> bool {
+    EXTENSIONS.iter().any(|it| it.name() == name) || DECODERS.iter().any(|it| it.name == name)
+}
 
 /// Text from a registry, with its language.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]

@@ -5,6 +5,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::Warning;
+use crate::ext::fields::Form;
 use crate::xml::{Malformed, Node};
 
 /// Something that a registry sends: a reply's data, a poll payload or an extension.
@@ -19,7 +20,7 @@ pub trait Decode: Serialize + Debug + Send + Sync + Sized + 'static {
     /// The namespaces that it comes in: one for each version.
     const NAMESPACES: &'static [&'static str];
 
-    /// The local names of its element.
+    /// The local names of its element. One inside a wrapper of the same namespace is given by its path: `ext/infData`.
     const ELEMENTS: &'static [&'static str];
 
     /// Reads the element. Whatever this leaves unread is reported as unrecognized, as is all of it after an error.
@@ -67,18 +68,24 @@ pub trait DecodeAs {
 /// A [`Decode`] type as a profile registers it.
 #[derive(Clone, Copy, Debug)]
 pub struct Decoder {
-    pub(super) name: &'static str,
-    pub(super) namespaces: &'static [&'static str],
+    pub(crate) name: &'static str,
+    pub(crate) namespaces: &'static [&'static str],
     elements: &'static [&'static str],
     pub(super) is_data: bool,
     pub(super) repeats: bool,
-    pub(super) decode: fn(Node<'_>) -> Result<Box<dyn Erased>, Malformed>,
+    decode: Way,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Way {
+    Code(fn(Node<'_>) -> Result<Box<dyn Erased>, Malformed>),
+    Form(&'static Form),
 }
 
 impl Decoder {
     /// For what comes in `resData`: a reply's data or a poll payload.
     pub const fn data<T: Decode>() -> Self {
-        let decode = |node: Node<'_>| Ok(Box::new(T::decode(node)?) as Box<dyn Erased>);
+        let decode = Way::Code(|node| Ok(Box::new(T::decode(node)?)));
         Self { name: T::NAME, namespaces: T::NAMESPACES, elements: T::ELEMENTS, is_data: true, repeats: false, decode }
     }
 
@@ -94,8 +101,34 @@ impl Decoder {
 
     /// For a registry's own form of a standard extension.
     pub const fn extension_as<T: DecodeAs>() -> Self {
-        let decode = |node: Node<'_>| Ok(Box::new(T::decode(node)?) as Box<dyn Erased>);
+        let decode = Way::Code(|node| Ok(Box::new(T::decode(node)?)));
         Self { namespaces: T::NAMESPACES, elements: T::ELEMENTS, decode, ..Self::extension::<T::Standard>() }
+    }
+
+    pub(crate) fn of_form(
+        form: &'static Form,
+        namespaces: &'static [&'static str],
+        elements: &'static [&'static str],
+    ) -> Self {
+        Self { name: &form.name, namespaces, elements, is_data: false, repeats: false, decode: Way::Form(form) }
+    }
+
+    pub(super) fn decode(&self, node: Node<'_>) -> Result<Box<dyn Erased>, Malformed> {
+        match self.decode {
+            Way::Code(decode) => decode(node),
+            Way::Form(form) => Ok(Box::new(form.read(node))),
+        }
+    }
+
+    /// Its elements inside a wrapper. The way to them is not marked as read.
+    pub(super) fn inside<'a>(&self, wrapper: Node<'a>) -> Vec<Node<'a>> {
+        let namespace = wrapper.namespace();
+        let step = |nodes: Vec<Node<'a>>, name| {
+            nodes.into_iter().flat_map(Node::elements).filter(|it| it.is(namespace, name)).collect()
+        };
+        let paths = self.elements.iter().filter(|_| self.namespaces.contains(&namespace));
+        let inner = paths.filter_map(|path| path.strip_prefix(wrapper.name())?.strip_prefix('/'));
+        inner.flat_map(|path| path.split('/').fold(vec![wrapper], step)).collect()
     }
 
     #[inline]

@@ -74,7 +74,8 @@ pub struct Reader {
 /// What one kind of registry says beyond the standards.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Vocabulary {
-    pub(crate) decoders: &'static [Decoder],
+    /// Those of its code, and those of its file.
+    pub(crate) decoders: [&'static [Decoder]; 2],
     pub(crate) local_time: Option<LocalTime>,
 }
 
@@ -94,8 +95,11 @@ impl Reader {
         if self.vocabularies.len() > 1 {
             let is_used =
                 |decoder: &Decoder| document.root().descendants().any(|it| decoder.handles(it.namespace(), it.name()));
-            let zone =
-                self.vocabularies.iter().filter(|it| it.decoders.iter().any(is_used)).find_map(|it| it.local_time);
+            let zone = self
+                .vocabularies
+                .iter()
+                .filter(|it| it.decoders.into_iter().flatten().any(is_used))
+                .find_map(|it| it.local_time);
             document.set_local_time(zone);
         }
         let root = document.root();
@@ -173,7 +177,9 @@ impl Reader {
     #[cold]
     fn reasons_in_extensions(&self, response: Node<'_>, reading: &mut Reading) {
         let parts = response.children("resData").chain(response.children("extension")).flat_map(Node::elements);
-        let unknown = parts.filter(|part| self.decoder(*part).is_none()).filter_map(super::refusal::words);
+        let unknown = parts
+            .filter(|part| self.decoder(*part).is_none() && self.wrapped(*part).is_empty())
+            .filter_map(super::refusal::words);
         let known = reading.data.iter().chain(&reading.extensions).flat_map(|part| part.value.reasons());
         let reason = |text| Reason { code: reading.code, text: Some(text), lang: None, value: None };
         reading.reasons.extend(known.chain(unknown).map(reason));
@@ -201,17 +207,37 @@ impl Reader {
 
     fn decoder(&self, node: Node<'_>) -> Option<&'static Decoder> {
         let (namespace, name) = (node.namespace(), node.name());
-        let own = self.vocabularies.iter().flat_map(|it| it.decoders);
-        own.chain(STANDARD).chain(ext::DECODERS).find(|decoder| decoder.handles(namespace, name))
+        self.own_decoders().chain(STANDARD).chain(ext::DECODERS).find(|decoder| decoder.handles(namespace, name))
+    }
+
+    fn own_decoders(&self) -> impl Iterator<Item = &'static Decoder> {
+        self.vocabularies.iter().flat_map(|it| it.decoders).flatten()
+    }
+
+    /// What can be decoded inside an element that only wraps it.
+    #[cold]
+    fn wrapped<'a>(&self, wrapper: Node<'a>) -> Vec<(&'static Decoder, Node<'a>)> {
+        self.own_decoders()
+            .flat_map(|decoder| decoder.inside(wrapper).into_iter().map(move |node| (decoder, node)))
+            .collect()
     }
 
     fn part(&self, node: Node<'_>, reading: &mut Reading) {
-        let Some(decoder) = self.decoder(node) else { return };
+        if let Some(decoder) = self.decoder(node) {
+            return self.decode(decoder, node, reading);
+        }
+        for (decoder, inner) in self.wrapped(node) {
+            node.see_way_to(inner);
+            self.decode(decoder, inner, reading);
+        }
+    }
+
+    fn decode(&self, decoder: &Decoder, node: Node<'_>, reading: &mut Reading) {
         let parts = if decoder.is_data { &mut reading.data } else { &mut reading.extensions };
         if node.is_damaged() {
             return node.reject(Malformed::new("broken markup, so part of it may be missing"));
         }
-        let Some(mut value) = node.decode(decoder.decode) else { return };
+        let Some(mut value) = node.decode(|node| decoder.decode(node)) else { return };
         if let Some(currency) = &self.currency {
             ext::fee::assume_currency(&mut *value, currency);
         }

@@ -32,7 +32,8 @@ pub async fn check_hosts(registry: &(impl Registry + ?Sized), check: host::Check
 
 /// [`Registry::check_contacts`].
 pub async fn check_contacts(registry: &(impl Registry + ?Sized), check: contact::Check) -> Result<Vec<Availability>> {
-    registry.capabilities().require(Feature::Contacts)?;
+    registry.capabilities().require_anywhere(Feature::Contacts)?;
+    registry.capabilities().require(Feature::ContactCheck)?;
     let group = |_| "";
     let part = |ids| contact::Check { ids, extensions: check.extensions.clone() };
     run(registry, &check, &check.ids, group, part).await

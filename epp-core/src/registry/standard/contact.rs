@@ -8,7 +8,7 @@ use crate::{
 /// [`Registry::create_contact`].
 pub async fn create_contact(registry: &(impl Registry + ?Sized), mut create: Create) -> Result<Reply<Created>> {
     let capabilities = registry.capabilities();
-    capabilities.require(Feature::Contacts)?;
+    capabilities.require_anywhere(Feature::Contacts)?;
     if create.id.as_str().chars().count() > capabilities.max_contact_id {
         let most = capabilities.max_contact_id;
         return Err(Error::invalid(format!(
@@ -16,6 +16,7 @@ pub async fn create_contact(registry: &(impl Registry + ?Sized), mut create: Cre
             create.id
         )));
     }
+    capabilities.check_contact(&create)?;
     // With two forms, the text itself shows which is which.
     let has_both = create.postal.len() > 1;
     for postal in &mut create.postal {
@@ -28,9 +29,16 @@ pub async fn create_contact(registry: &(impl Registry + ?Sized), mut create: Cre
         _ => vec![PostalType::International, PostalType::Local],
     };
     create.disclose = create.disclose.map(|disclose| disclosure::cover(disclose, &forms));
-    let generated = super::supply_auth_code(&mut create.auth_code, capabilities);
+    let way = capabilities.contact_auth_codes.unwrap_or(capabilities.auth_codes);
+    let generated = super::supply_auth_code(&mut create.auth_code, way, capabilities);
     let mut reply = registry.session().send(&create).await?;
     reply.data.auth_code = generated;
+    let names_it = || reply.xml().descendants().any(|node| node.is(crate::ns::CONTACT, "creData"));
+    if !capabilities.supports(Feature::OwnContactIds) && !names_it() {
+        let message =
+            format!("this registry chooses a contact's id, and did not say which: it may not be {}", create.id);
+        reply.warn(Warning::new("unconfirmed", message));
+    }
     Ok(reply)
 }
 
@@ -38,7 +46,10 @@ pub async fn create_contact(registry: &(impl Registry + ?Sized), mut create: Cre
 /// needs that, so that nothing changes but what was asked.
 pub async fn update_contact(registry: &(impl Registry + ?Sized), mut update: Update) -> Result<Reply<()>> {
     let capabilities = registry.capabilities();
-    capabilities.require(Feature::Contacts)?;
+    capabilities.require_anywhere(Feature::Contacts)?;
+    if !update.add.statuses.is_empty() {
+        capabilities.require(Feature::ClientStatuses)?;
+    }
     for change in &update.postal {
         postal_form(change, &capabilities.postal_types)?;
     }
@@ -118,19 +129,19 @@ fn repeat_fields(update: &mut Update, held: &Contact) {
 
 /// [`Registry::info_contact`].
 pub async fn info_contact(registry: &(impl Registry + ?Sized), info: Info) -> Result<Reply<Contact>> {
-    registry.capabilities().require(Feature::Contacts)?;
+    registry.capabilities().require_anywhere(Feature::Contacts)?;
     registry.session().send(&info).await
 }
 
 /// [`Registry::delete_contact`].
 pub async fn delete_contact(registry: &(impl Registry + ?Sized), delete: Delete) -> Result<Reply<()>> {
-    registry.capabilities().require(Feature::Contacts)?;
+    registry.capabilities().require_anywhere(Feature::Contacts)?;
     registry.session().send(&delete).await
 }
 
 /// [`Registry::transfer_contact`].
 pub async fn transfer_contact(registry: &(impl Registry + ?Sized), transfer: Transfer) -> Result<Reply<TransferState>> {
-    registry.capabilities().require(Feature::Contacts)?;
+    registry.capabilities().require_anywhere(Feature::Contacts)?;
     registry.capabilities().require(Feature::ContactTransfer)?;
     registry.session().send(&transfer).await
 }

@@ -15,6 +15,9 @@ pub async fn create_host(registry: &(impl Registry + ?Sized), create: Create) ->
 
 /// [`Registry::update_host`].
 pub async fn update_host(registry: &(impl Registry + ?Sized), update: Update) -> Result<Reply<()>> {
+    if !update.add.statuses.is_empty() {
+        registry.capabilities().require(Feature::ClientStatuses)?;
+    }
     registry.capabilities().require(Feature::HostObjects)?;
     registry.session().send(&update).await
 }

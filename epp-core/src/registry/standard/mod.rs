@@ -45,10 +45,10 @@ pub async fn ack(registry: &(impl Registry + ?Sized), id: &str) -> Result<Respon
 }
 
 /// Fills in a create's auth code, and gives it back if the caller will want to know it.
-fn supply_auth_code(code: &mut Option<AuthCode>, capabilities: &Capabilities) -> Option<AuthCode> {
-    if code.is_some() || capabilities.auth_codes == AuthCodes::Empty {
+fn supply_auth_code(code: &mut Option<AuthCode>, way: AuthCodes, capabilities: &Capabilities) -> Option<AuthCode> {
+    if code.is_some() || matches!(way, AuthCodes::Empty | AuthCodes::Registry) {
         return None;
     }
     *code = Some(capabilities.new_auth_code());
-    code.clone().filter(|_| capabilities.auth_codes == AuthCodes::Generated)
+    code.clone().filter(|_| way == AuthCodes::Generated)
 }

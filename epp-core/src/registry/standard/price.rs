@@ -54,7 +54,7 @@ pub async fn agree_price(
     purchase: Purchase,
     extensions: &mut Extensions,
 ) -> Result<()> {
-    let needs_items = registry.capabilities().itemised_fees && !purchase.accept.is_itemised();
+    let needs_items = registry.capabilities().for_name(&purchase.name).itemised_fees && !purchase.accept.is_itemised();
     let quote = if needs_items { purchase.quote(registry).await? } else { None };
     extensions.insert(match quote {
         Some(quote) => quote.accept()?.itemise(),

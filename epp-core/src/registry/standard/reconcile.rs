@@ -7,8 +7,8 @@ use crate::reconcile::Verdict::{Applied, CannotTell, NotApplied};
 use crate::reconcile::{Reconciled, Unresolved};
 use crate::xml::{Document, Node};
 use crate::{
-    Code, ContactId, DomainName, Period, RawCommand, Registry, Result, Status, StatusEntry, Timestamp, TransferOp,
-    TransferStatus, Verb, contact, domain, host, ns,
+    Code, ContactId, DomainName, Feature, Period, RawCommand, Registry, Result, Status, StatusEntry, Timestamp,
+    TransferOp, TransferStatus, Verb, contact, domain, host, ns,
 };
 
 /// Registries give times to the second, and their clock is known only from the greeting.
@@ -107,6 +107,13 @@ fn under_another_id(event: &str, id: &str) -> Result<Reconciled> {
 
 impl<R: Registry + ?Sized> Inquiry<'_, R> {
     async fn create(&self) -> Result<Reconciled> {
+        if matches!(self.subject, Subject::Contact(_)) && !self.registry.capabilities().supports(Feature::OwnContactIds)
+        {
+            return answer(
+                CannotTell,
+                "the registry chooses a contact's id, so there is none to look up: create another",
+            );
+        }
         match self.look().await? {
             Found::Free => answer(NotApplied, "the object does not exist"),
             Found::Withheld => answer(CannotTell, "the name is neither free nor visible: it may be under review"),
@@ -183,6 +190,9 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
 
     async fn transfer(&self, op: TransferOp) -> Result<Reconciled> {
         let queried = match &self.subject {
+            Subject::Domain(name) if !self.registry.capabilities().for_name(name).supports(Feature::TransferQuery) => {
+                return self.transfer_by_sponsor(op, false).await;
+            }
             Subject::Domain(name) => {
                 self.registry.transfer_domain(domain::Transfer::new(TransferOp::Query, name)).await
             }
@@ -276,6 +286,9 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
         let answers = match &self.subject {
             Subject::Domain(name) => registry.check_domains(domain::Check::new([name])).await?,
             Subject::Host(name) => registry.check_hosts(host::Check::new([name])).await?,
+            Subject::Contact(_) if !registry.capabilities().supports(Feature::ContactCheck) => {
+                return Ok(if code == Code::AUTHORIZATION_ERROR { Found::Theirs(None) } else { Found::Free });
+            }
             Subject::Contact(id) => registry.check_contacts(contact::Check::new([id])).await?,
         };
         Ok(match answers.iter().all(|answer| answer.available) {

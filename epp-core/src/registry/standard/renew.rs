@@ -2,11 +2,13 @@ use super::price::agree;
 use crate::domain::{Domain, Info, Renew, Renewed};
 use crate::ext::fee::{self, Action};
 use crate::ext::rgp::{self, GracePeriods, GraceStatus};
-use crate::{Error, Registry, Reply, Result, Warning};
+use crate::{Error, Feature, Registry, Reply, Result, Warning};
 
 /// [`Registry::renew_domain`].
 pub async fn renew_domain(registry: &(impl Registry + ?Sized), mut renew: Renew) -> Result<Reply<Renewed>> {
-    let capabilities = registry.capabilities();
+    let capabilities = registry.capabilities().for_name(&renew.name);
+    capabilities.require(Feature::Renewal)?;
+    renew.expiry_suffix = renew.expiry_suffix.or_else(|| capabilities.expiry_suffix.clone());
     let period = fee::Accept::period(&renew.extensions, renew.period)?;
     renew.period = Some(capabilities.check_period(period.unwrap_or(capabilities.default_period))?);
     if renew.unless_auto_renewed && !registry.session().login().await?.announced(rgp::NAMESPACE) {

@@ -15,13 +15,19 @@ enum State {
 /// [`Registry::restore_domain`] by RFC 3915: a request, then the report if the registry still waits for one. A domain
 /// that is already in `pendingRestore` gets the report alone. It is called restored only once an info shows that.
 pub async fn restore_domain(registry: &(impl Registry + ?Sized), restore: Restore) -> Result<Reply<Restored>> {
-    registry.capabilities().require(Feature::Redemption)?;
+    let capabilities = registry.capabilities().for_name(&restore.name);
+    capabilities.require(Feature::Redemption)?;
     let Restore { name, report, extensions } = restore;
     let update = Update { extensions, ..Update::new(&name) };
     let Some(report) = report else {
         let (reply, state) = request(registry, update).await?;
         return Ok(conclude(reply, state));
     };
+    if capabilities.require(Feature::RestoreReports).is_err() {
+        let (mut reply, state) = request(registry, update).await?;
+        reply.warn(Warning::new("not_needed", "this registry takes no report, so none was sent"));
+        return Ok(conclude(reply, state));
+    }
     // A bad report must show before the request is paid for.
     let mut trial = Writer::new();
     report.write(&mut trial)?;

@@ -1,8 +1,8 @@
-use crate::domain::{Info, Transfer, TransferOut, TransferredOut, Update};
+use crate::domain::{Domain, Info, Transfer, TransferOut, TransferredOut, Update};
 use crate::ext::fee;
 use crate::{
-    DomainName, Error, ErrorKind, Feature, Leftover, Period, Registry, Reply, Result, Status, StatusEntry, TransferOp,
-    TransferState, Warning,
+    AuthCode, AuthCodes, DomainName, Error, ErrorKind, Feature, Leftover, Registry, Reply, Result, Status, StatusEntry,
+    TransferOp, TransferState, Warning,
 };
 
 /// [`Registry::transfer_domain`].
@@ -10,14 +10,10 @@ pub async fn transfer_domain(
     registry: &(impl Registry + ?Sized),
     mut transfer: Transfer,
 ) -> Result<Reply<TransferState>> {
-    let capabilities = registry.capabilities();
-    capabilities.require(Feature::PullTransfer)?;
-    transfer.period = fee::Accept::period(&transfer.extensions, transfer.period)?;
-    match transfer.period {
-        Some(period) if period == Period::ZERO => capabilities.require(Feature::TransferWithoutRenewal)?,
-        Some(period) => drop(capabilities.check_period(period)?),
-        None => {}
-    }
+    let capabilities = registry.capabilities().for_name(&transfer.name);
+    capabilities.check_transfer(transfer.op)?;
+    let period = fee::Accept::period(&transfer.extensions, transfer.period)?;
+    transfer.period = period.map(|period| capabilities.check_transfer_period(period)).transpose()?;
     if transfer.op == TransferOp::Request && transfer.auth_code.is_none() && transfer.extensions.is_empty() {
         return Err(Error::invalid(format!("a transfer request needs the auth code of {}", transfer.name)));
     }
@@ -28,12 +24,19 @@ pub async fn transfer_domain(
     registry.session().send(&transfer).await
 }
 
-/// [`Registry::transfer_out`] where the gaining registrar pulls: unlocks the domain and sets a fresh auth code.
+/// [`Registry::transfer_out`] where the gaining registrar pulls: unlocks the domain, and sets a fresh auth code or
+/// reads the one that the registry made.
 pub async fn transfer_out(registry: &(impl Registry + ?Sized), transfer: TransferOut) -> Result<Reply<TransferredOut>> {
-    registry.capabilities().require(Feature::PullTransfer)?;
-    let code = registry.capabilities().new_auth_code();
-    let statuses = registry.info_domain(Info::new(&transfer.name)).await?.data.statuses;
-    let mut reply = unlock(registry, Update::new(&transfer.name).auth_code(code.clone()), &statuses).await?;
+    let capabilities = registry.capabilities().for_name(&transfer.name);
+    capabilities.require(Feature::PullTransfer)?;
+    let info = registry.info_domain(Info::new(&transfer.name)).await?;
+    let statuses = info.data.statuses.clone();
+    let mut reply = if capabilities.auth_codes == AuthCodes::Registry {
+        unlock_and_show_code(registry, info).await?
+    } else {
+        let code = capabilities.new_auth_code();
+        unlock(registry, Update::new(&transfer.name).auth_code(code.clone()), &statuses).await?.map(|()| code)
+    };
     if let Some(to) = transfer.to {
         let message =
             format!("this registry does not push names: give the auth code to {to}, who then requests the transfer");
@@ -42,7 +45,21 @@ pub async fn transfer_out(registry: &(impl Registry + ?Sized), transfer: Transfe
     if statuses.iter().any(|entry| entry.status == Status::ServerTransferProhibited) {
         reply.warn(Warning::new("locked", "the domain has serverTransferProhibited, which only the registry can lift"));
     }
-    Ok(reply.map(|()| TransferredOut::AuthCode(code)))
+    Ok(reply.map(TransferredOut::AuthCode))
+}
+
+async fn unlock_and_show_code(registry: &(impl Registry + ?Sized), info: Reply<Domain>) -> Result<Reply<AuthCode>> {
+    let Some(code) = info.data.auth_code.clone().filter(|code| !code.expose().is_empty()) else {
+        let (domain, response) = info.into_parts();
+        return Err(Error::protocol(
+            format!("the registry shows no auth code for {}: is it this account's?", domain.name),
+            response,
+        ));
+    };
+    match info.data.has_status(Status::ClientTransferProhibited) {
+        true => Ok(unlock(registry, Update::new(&info.data.name), &info.data.statuses).await?.map(|()| code)),
+        false => Ok(info.map(|_| code)),
+    }
 }
 
 /// Sends `update`, lifting `clientTransferProhibited` with it if that is among the domain's `statuses`.
