@@ -240,6 +240,10 @@ fn value(arg: &Arg, word: &str) -> Result<Value> {
         Error::invalid(format!("`{}` needs {expected}, not {word:?}", arg.words().unwrap_or(arg.name().into())))
     };
     let path = Path::new(word);
+    let text = |limit| {
+        decode_file(&paths::read(path, limit)?)
+            .map_err(|line| paths::unreadable(path, format!("line {line} is not UTF-8")))
+    };
     Ok(match arg.kind() {
         // An empty word clears a field, whatever its kind.
         _ if word.is_empty() => word.into(),
@@ -251,12 +255,9 @@ fn value(arg: &Arg, word: &str) -> Result<Value> {
         Kind::Xml => {
             xml::to_utf8(&paths::read(path, limits::FRAME)?).map_err(|why| paths::unreadable(path, why))?.into()
         }
-        Kind::Json => {
-            let text = decode_file(&paths::read(path, limits::JSON)?)
-                .map_err(|line| paths::unreadable(path, format!("line {line} is not UTF-8")))?;
-            serde_json::from_str(&text)
-                .map_err(|why| paths::unreadable(path, format!("it is not one JSON value: {why}")))?
-        }
+        Kind::File => text(limits::TEXT)?.into(),
+        Kind::Json => serde_json::from_str(&text(limits::JSON)?)
+            .map_err(|why| paths::unreadable(path, format!("it is not one JSON value: {why}")))?,
         _ => word.into(),
     })
 }

@@ -15,7 +15,7 @@ pub(crate) fn placeholder(arg: &Arg) -> String {
         Kind::Choice(choices) if choices.len() <= 6 => choices.join("|"),
         Kind::Boolean => "yes|no".into(),
         Kind::Integer => "N".into(),
-        Kind::Xml | Kind::Json => "FILE".into(),
+        Kind::Xml | Kind::Json | Kind::File => "FILE".into(),
         _ if arg.words().is_some() => "VALUE".into(),
         _ => arg.name().to_uppercase(),
     }

@@ -5,6 +5,8 @@ use std::io::{self, Read};
 /// An XML frame: twice the usual `max_frame`.
 pub(crate) const FRAME: usize = 32 << 20;
 pub(crate) const JSON: usize = 4 << 20;
+/// A log or an export.
+pub(crate) const TEXT: usize = 512 << 20;
 pub(crate) const HISTORY: usize = 16 << 20;
 pub(crate) const SANDBOX_STATE: usize = 256 << 20;
 /// A line of a script, or a row of a list.

@@ -60,7 +60,7 @@ pub use registry::config::Config;
 pub use registry::follow::Followed;
 pub use registry::profile::{Endpoint, Profile};
 pub use registry::registries::Registries;
-pub use registry::{AuthCodes, Capabilities, ContactUpdates, Feature, Registry, config, facts, poll, standard};
+pub use registry::{AuthCodes, Capabilities, ContactUpdates, Feature, Registry, bridge, config, facts, poll, standard};
 pub use rust_decimal::Decimal;
 pub use serde_json;
 pub use session::Session;

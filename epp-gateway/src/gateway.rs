@@ -74,6 +74,11 @@ impl Gateway {
         let acceptor =
             wanted.iter().any(|(.., tls)| *tls).then(|| tls::acceptor(certificate.clone(), None)).transpose()?;
         verify_registries(&settings, &place, &registries)?;
+        for (index, listen) in settings.listen.iter().enumerate() {
+            let Some(speak) = &listen.speak else { continue };
+            let place = place.child("listen").child(&index.to_string());
+            registries.get(&listen.registry)?.bridge(speak).map_err(|error| place.error("speak", error))?;
+        }
         let (mut endpoints, mut listeners) = (Vec::new(), Vec::new());
         for (address, registry, tls) in wanted {
             let listener = Listener::bind(address, acceptor.clone().filter(|_| tls)).await?;
@@ -107,9 +112,10 @@ impl Gateway {
     /// registries and returns.
     pub async fn run(self, shutdown: impl Future<Output = ()>) -> Result<()> {
         let Self { shared, endpoints, listeners } = self;
+        let mut bridges = shared.settings.listen.iter().map(|listen| listen.speak.clone());
         for (endpoint, listener) in endpoints.into_iter().zip(listeners) {
             match endpoint.registry.and_then(|name| shared.registries.get(&name).ok()) {
-                Some(registry) => epp::listen(&shared, registry, listener),
+                Some(registry) => epp::listen(&shared, registry, bridges.next().flatten(), listener),
                 None => http::listen(&shared, listener),
             }
         }

@@ -48,7 +48,12 @@ pub(crate) async fn send_as(
     command: RawCommand,
 ) -> Result<ServerFrame> {
     let id = command.client_transaction_id().map(str::to_owned);
-    let sending = on_behalf_of(client.name.clone(), send(shared, client, registry, command));
+    labelled(client, id, send(shared, client, registry, command)).await
+}
+
+/// Runs `work` so that the journal has the client's name, and this `clTRID` of its own, on all that is sent.
+pub(crate) async fn labelled<F: Future>(client: &Client, id: Option<String>, work: F) -> F::Output {
+    let sending = on_behalf_of(client.name.clone(), work);
     match id {
         Some(id) => with_reference(id, sending).await,
         None => sending.await,

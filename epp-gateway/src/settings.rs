@@ -44,6 +44,8 @@ pub(crate) struct Settings {
 pub(crate) struct Listen {
     pub(crate) address: Address,
     pub(crate) registry: String,
+    /// The bridge through which its clients see the registry.
+    pub(crate) speak: Option<String>,
     tls: Option<bool>,
 }
 

@@ -91,7 +91,10 @@ impl Journal {
     /// Like [`attach`](Self::attach), for one registry.
     #[must_use]
     pub fn attach_to(&self, registry: RegistryConfig) -> RegistryConfig {
-        registry.hook(Arc::new(Recorder::new(self.clone()))).quota_store(Arc::new(self.clone()))
+        registry
+            .hook(Arc::new(Recorder::new(self.clone())))
+            .quota_store(Arc::new(self.clone()))
+            .bridge_store(Arc::new(self.clone()))
     }
 
     /// The file, or the URL without its password.

@@ -20,6 +20,7 @@
 //! }
 //! ```
 
+mod bridge;
 mod changes;
 mod connections;
 mod database;

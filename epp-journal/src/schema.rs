@@ -5,7 +5,8 @@ use epp_core::Result;
 use crate::database::{Database, Pool, sql};
 
 /// In order: a database's version is how many of them it has had.
-const MIGRATIONS: &[&str] = &[include_str!("../migrations/0001_journal.sql")];
+const MIGRATIONS: &[&str] =
+    &[include_str!("../migrations/0001_journal.sql"), include_str!("../migrations/0002_bridge.sql")];
 
 pub(crate) async fn migrate(database: &Database) -> Result<()> {
     let (serial, exists) = match database.pool {

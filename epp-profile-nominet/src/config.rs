@@ -15,6 +15,17 @@ pub(crate) struct Options {
     pub(crate) zero_period: ZeroPeriod,
     pub(crate) check_platform: Option<bool>,
     pub(crate) hash_short_tag: Option<bool>,
+    pub(crate) bridge_auto_bill: AutoBill,
+}
+
+/// What the bridge does with a command that asks the standard platform for a renewal that it will not make.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum AutoBill {
+    #[default]
+    Refuse,
+    /// Sends the rest, and keeps the request for `migration-report renewals`.
+    Record,
 }
 
 /// How a transfer with no renewal is written is unconfirmed. A wrong `Zero` is refused, where a wrong `Omit` is charged.

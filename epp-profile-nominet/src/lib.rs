@@ -23,9 +23,11 @@
 //! | `create_limit` | Creates of existing names allowed in 24 hours | `950`; none on `nominet-standard` |
 //! | `registrar` | A name shared by a registrar's tags, so that they share that count | the tag |
 //! | `zero_period` | How `nominet-standard` asks for a transfer with no renewal: `"zero"` or `"omit"` | `"zero"` |
+//! | `bridge_auto_bill` | What the bridge does with `auto-bill` and `next-bill` after the move: `"refuse"` or `"record"` | `"refuse"` |
 //! | `hash_short_tag` | Log in as `#AB` for the two-character tag `AB` | `true` |
 //! | `check_platform` | Refuse a server whose greeting is the other platform's | `true` |
 
+mod bridge;
 mod check;
 mod command;
 mod config;
@@ -38,6 +40,7 @@ mod operation;
 mod platform;
 mod portfolio;
 mod registry;
+mod renewal;
 mod tag;
 mod vcode;
 

@@ -1,12 +1,12 @@
 //! Nominet's own operations, for the command line and the HTTP API.
 
-use epp_core::operation::Kind::{Choice, Domain, Text};
+use epp_core::operation::Kind::{Choice, Domain, File, Text};
 use epp_core::operation::{Arg, Call, Operation};
 use epp_core::text::unknown_choice;
 use epp_core::{ContactId, Edit, Error, Result};
 use serde_json::{Value, json};
 
-use crate::{Finding, Fork, Lock, LockTarget, LockType, Nominet, PortfolioEntry, Reseller, Walk, portfolio};
+use crate::{Finding, Fork, Lock, LockTarget, LockType, Nominet, PortfolioEntry, Reseller, Walk, bridge, portfolio};
 
 const TAG: Arg = Arg::positional("tag", Text, "the gaining tag");
 const CONTACT: Arg = Arg::positional("id", Text, "the contact's id");
@@ -104,6 +104,25 @@ pub(crate) const OPERATIONS: &[Operation] = &[
         Finding::COLUMNS,
         |call| Box::pin(walk(call, |entry| entry.findings().iter().map(|finding| json!(finding)).collect())),
     ),
+    Operation::listing(
+        "migration-report commands",
+        "Say which of the commands that were sent the bridge will pass, translate or refuse",
+        bridge::COMMAND_COLUMNS,
+        |call| Box::pin(bridge::commands(call)),
+    )
+    .with_args(&[Arg::positional("log", File, "a wire log; by default the journal, which has no queries").optional()])
+    .with_example("wire.log"),
+    Operation::listing(
+        "migration-report renewals",
+        "List the auto-bill and next-bill renewals, imported or let through, that Nominet will not make",
+        Finding::COLUMNS,
+        |call| Box::pin(bridge::renewals(call)),
+    ),
+    Operation::change("import-fields", "Load an export into the journal, for the bridge to give back", |call| {
+        Box::pin(bridge::import(call))
+    })
+    .with_args(&[Arg::positional("export", File, "what `export` wrote, as JSON Lines or CSV")])
+    .with_example("portfolio.jsonl"),
 ];
 
 async fn release(mut call: Call<'_>) -> Result<()> {

@@ -81,6 +81,10 @@ impl Hook for Rules {
     fn extend(&self, request: &Request, extensions: &mut Extensions) -> Result<()> {
         self.platform.check(request.namespace(), extensions)
     }
+
+    fn explain_unsupported(&self, request: &Request) -> Option<Error> {
+        (self.platform == Platform::Standard).then(|| crate::bridge::refusal(&request.masked_xml()))?
+    }
 }
 
 pub(crate) fn retired(advice: impl std::fmt::Display) -> Error {
@@ -111,11 +115,27 @@ fn check_dnssec(extensions: &Extensions) -> Result<()> {
 
 pub(crate) const NO_LIST: &str =
     "list by EPP that is known of: export the portfolio before the move, and keep your own record";
+pub(crate) const NO_VALIDATION: &str = "contact validation by EPP that is known of: ask Nominet";
+pub(crate) const NO_RIGHTS: &str = "rights check, and those rights ended in 2019: use a plain check";
 
 /// What the command needs that is gone, and what to do instead. Nominet has published no mapping: these are the
 /// nearest standard equivalents.
 fn replacement(namespace: &str, extensions: &Extensions) -> Option<String> {
-    let advice = match namespace {
+    let advice = match replacement_of(namespace) {
+        Some(advice) => advice,
+        None if extensions.get::<Validate>().is_some() => NO_VALIDATION,
+        None if extensions.get::<RightsCheck>().is_some() => NO_RIGHTS,
+        None if extensions.get::<ContactFields>().is_some() => {
+            "contact `type`, `co-no`, `trad-name` or `opt-out`: leave them out, and use `disclose` for publication"
+        }
+        None => return extensions.get::<DomainFields>().and_then(DomainFields::replacement),
+    };
+    Some(advice.to_owned())
+}
+
+/// Likewise for one of Nominet's own operations, by its namespace.
+pub(crate) fn replacement_of(namespace: &str) -> Option<&'static str> {
+    Some(match namespace {
         ns::RELEASE => {
             "release: use transfer_out (`epp transfer-out DOMAIN`) on each name, and give the gaining registrar its auth code"
         }
@@ -132,14 +152,6 @@ fn replacement(namespace: &str, extensions: &Extensions) -> Option<String> {
         ns::RESELLER => {
             "reseller objects: use an organisation with the role reseller (`epp create org ID role reseller`)"
         }
-        _ if extensions.get::<Validate>().is_some() => "contact validation by EPP that is known of: ask Nominet",
-        _ if extensions.get::<RightsCheck>().is_some() => {
-            "rights check, and those rights ended in 2019: use a plain check"
-        }
-        _ if extensions.get::<ContactFields>().is_some() => {
-            "contact `type`, `co-no`, `trad-name` or `opt-out`: leave them out, and use `disclose` for publication"
-        }
-        _ => return extensions.get::<DomainFields>().and_then(DomainFields::replacement),
-    };
-    Some(advice.to_owned())
+        _ => return None,
+    })
 }

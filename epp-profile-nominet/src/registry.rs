@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use epp_core::bridge::{Bridge, Store};
 use epp_core::domain::{Restored, TransferredOut};
 use epp_core::ext::fee;
 use epp_core::facts::Plain;
@@ -14,13 +15,15 @@ use epp_core::{
 };
 
 use crate::command::Release;
-use crate::config::ZeroPeriod;
+use crate::config::{AutoBill, ZeroPeriod};
 use crate::guard::{Checks, Creates};
 use crate::platform::{Platform, Rules, retired};
 use crate::{Disclosure, DomainDetails, RegistrationStatus, ns, tag};
 
-/// Names in these zones are reviewed by hand, and the verdict comes by poll.
-const REFERRED_ZONES: [&str; 4] = ["ltd.uk", "plc.uk", "net.uk", "sch.uk"];
+/// Whether an application for the name is reviewed by hand, with the verdict coming by poll.
+pub(crate) fn is_referred(name: &DomainName) -> bool {
+    ["ltd.uk", "plc.uk", "net.uk", "sch.uk"].iter().any(|zone| name.is_under(zone))
+}
 
 /// A tag at Nominet, on either platform. It is a [`Registry`], and has Nominet's own operations too.
 pub struct Nominet {
@@ -29,6 +32,8 @@ pub struct Nominet {
     pub(crate) platform: Platform,
     pub(crate) checks: Arc<Checks>,
     pub(crate) creates: Option<Arc<Creates>>,
+    pub(crate) auto_bill: AutoBill,
+    pub(crate) store: Option<Arc<dyn Store>>,
 }
 
 impl Nominet {
@@ -58,7 +63,8 @@ impl Nominet {
         if !(12..=120).contains(&plain.capabilities().default_period.total_months()) {
             return Err(config.option_error("default_period", "it must be from 1 to 10 years"));
         }
-        Ok(Self { plain, zero_period: options.zero_period, platform, checks, creates })
+        let (auto_bill, store) = (options.bridge_auto_bill, config.store_for_bridges());
+        Ok(Self { plain, zero_period: options.zero_period, platform, checks, creates, auto_bill, store })
     }
 
     async fn unlock_and_release(&self, transfer: domain::TransferOut) -> Result<Reply<TransferredOut>> {
@@ -105,8 +111,7 @@ impl Nominet {
         }
         let mut renew = domain::Renew::new(restore.name);
         renew.extensions = restore.extensions;
-        renew.current_expiry = info.data.expires.map(|expiry| expiry.date());
-        let mut reply = self.renew_domain(renew).await?.map(Restored::Renewed);
+        let mut reply = self.renew_from(renew, info.data.expires).await?.map(Restored::Renewed);
         if restore.report.is_some() {
             reply.warn(Warning::new("not_needed", "Nominet restores by renewing, so the report was not sent"));
         }
@@ -189,6 +194,10 @@ impl Registry for Nominet {
         self.plain.capabilities()
     }
 
+    fn bridges(&self) -> Vec<&dyn Bridge> {
+        vec![self]
+    }
+
     async fn create_domain(&self, create: domain::Create) -> Result<Reply<domain::Created>> {
         self.refuse_auth_code(create.auth_code.as_ref())?;
         if self.platform == Platform::Legacy && create.registrant.is_none() {
@@ -198,6 +207,13 @@ impl Registry for Nominet {
             )));
         }
         standard::create_domain(self, create).await
+    }
+
+    async fn renew_domain(&self, renew: domain::Renew) -> Result<Reply<domain::Renewed>> {
+        match self.platform {
+            Platform::Legacy if renew.current_expiry.is_none() => self.renew_on_either_day(renew).await,
+            _ => standard::renew_domain(self, renew).await,
+        }
     }
 
     async fn restore_domain(&self, restore: domain::Restore) -> Result<Reply<Restored>> {
@@ -260,7 +276,7 @@ impl Registry for Nominet {
         }
         let found = standard::reconcile(self, change).await?;
         let created = find(epp_core::ns::DOMAIN, "create").and_then(|create| create.get::<DomainName>("name"));
-        Ok(match created.is_some_and(|name| REFERRED_ZONES.iter().any(|zone| name.is_under(zone))) {
+        Ok(match created.as_ref().is_some_and(is_referred) {
             true if found.verdict == Verdict::NotApplied => Reconciled::new(
                 Verdict::CannotTell,
                 format!("{}, but a referral's verdict comes later, by poll", found.evidence),

@@ -1,10 +1,13 @@
 //! The journal that commands go through.
 
+use std::sync::Arc;
+
 use epp_core::{Config, Error, Result};
 use epp_journal::Journal;
 use serde::de::IgnoredAny;
 
 use super::Console;
+use super::dry_store::DryStore;
 use crate::paths;
 
 impl Console {
@@ -28,6 +31,14 @@ impl Console {
     /// The journal's hook comes after the console's, so a dry run records nothing.
     pub(super) async fn journalled_config(&mut self) -> Result<Config> {
         let config = self.config().await?;
-        Ok(if Journal::is_configured(&config) { self.journal().await?.attach(config) } else { config })
+        if !Journal::is_configured(&config) {
+            return Ok(config);
+        }
+        let journal = self.journal().await?;
+        let config = journal.attach(config);
+        Ok(match self.flags.dry_run {
+            true => config.map_registries(|registry| registry.bridge_store(Arc::new(DryStore(journal.clone())))),
+            false => config,
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! Runs commands, whether they come from the command line, `--exec`, a script or the shell.
 
 mod changes;
+mod dry_store;
 mod frames;
 mod journal;
 mod operations;

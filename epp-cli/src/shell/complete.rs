@@ -47,7 +47,7 @@ impl Completion {
             return Some(next_words(keywords, &rest[rest.len().saturating_sub(1)..]));
         };
         let mut choices = match placed.expects.map(|arg| arg.kind()) {
-            Some(Kind::Xml | Kind::Json) => return None,
+            Some(Kind::Xml | Kind::Json | Kind::File) => return None,
             Some(Kind::Choice(choices)) => owned(choices),
             Some(Kind::Boolean) => owned(&["yes", "no"]),
             _ => Vec::new(),

@@ -1,5 +1,6 @@
 //! The trait that every registry is used through.
 
+pub mod bridge;
 mod build;
 pub(crate) mod capabilities;
 pub mod config;
@@ -178,6 +179,11 @@ pub trait Registry: Any + Send + Sync {
     /// Asks the registry whether a create, renewal, deletion or transfer whose outcome is unknown was carried out.
     async fn reconcile(&self, change: &Unresolved) -> Result<Reconciled> {
         standard::reconcile(self, change).await
+    }
+
+    /// The other ways of speaking EPP that a gateway can offer this registry's clients.
+    fn bridges(&self) -> Vec<&dyn bridge::Bridge> {
+        Vec::new()
     }
 }
 

@@ -31,6 +31,12 @@ pub trait Hook: Send + Sync {
         Ok(())
     }
 
+    /// A better error for a raw frame that was not sent because the login lacks one of its services.
+    fn explain_unsupported(&self, request: &Request) -> Option<Error> {
+        let _ = request;
+        None
+    }
+
     /// Whether [`before`](Self::before) and [`after`](Self::after) are to run for this command; by default they are.
     /// A query that no hook watches takes a shorter way.
     fn watches(&self, request: &Request) -> bool {

@@ -78,7 +78,16 @@ impl Session {
             ));
         }
         let exchanged = self.exchange(|| Ok(command.to_draft(self.aliases())), Extensions::none()).await;
-        exchanged.map(|(frame, _)| frame).map_err(|error| error.of(self.account()))
+        exchanged.map(|(frame, _)| frame).map_err(|error| self.explained(command, error).of(self.account()))
+    }
+
+    #[cold]
+    fn explained(&self, command: &RawCommand, error: Error) -> Error {
+        if error.kind() != ErrorKind::Unsupported {
+            return error;
+        }
+        let request = command.to_draft(self.aliases()).request;
+        self.opener().hooks.iter().find_map(|hook| hook.explain_unsupported(&request)).unwrap_or(error)
     }
 
     /// Sends `hello`. This proves only the socket: see [`ping`](Self::ping).

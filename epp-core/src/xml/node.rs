@@ -142,6 +142,12 @@ impl<'a> Node<'a> {
         self.attribute(name).map(|attribute| self.document.str(attribute.value).trim_ascii())
     }
 
+    /// The name and value of each attribute that has no namespace, for copying the element.
+    pub fn attrs(self) -> impl Iterator<Item = (&'a str, &'a str)> + use<'a> {
+        let plain = self.attributes().iter().filter(|it| it.name.prefix.len() == 0);
+        plain.map(move |it| (self.document.str(it.name.local), self.document.str(it.value).trim_ascii()))
+    }
+
     /// An attribute as a typed value.
     pub fn attr_as<T: Value>(self, name: &str) -> Option<T> {
         let attribute = self.attribute(name)?;

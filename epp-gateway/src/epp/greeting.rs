@@ -1,4 +1,5 @@
-//! The greeting that clients get: the registry's, less the services that the gateway's logins cannot use.
+//! The greeting that clients get: the registry's, less the services that the gateway's logins cannot use. A bridge has
+//! its own.
 
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -7,7 +8,7 @@ use chrono::{SecondsFormat, TimeDelta, Utc};
 use epp_core::ext::{login_security, secdns};
 use epp_core::session::Login;
 use epp_core::xml::{Document, Fragment, Node, Writer};
-use epp_core::{Registry, ns};
+use epp_core::{Registry, bridge, ns};
 
 use crate::lock;
 use crate::reply::PROLOG;
@@ -21,6 +22,7 @@ const POLICY: &str = "<dcp><access><all/></access><statement><purpose><admin/><p
 
 pub(super) struct Greeter {
     registry: Arc<dyn Registry>,
+    pub(super) bridge: Option<String>,
     /// From the latest login, and kept while the registry is down.
     menu: Mutex<Option<Arc<Menu>>>,
 }
@@ -36,8 +38,8 @@ struct Menu {
 }
 
 impl Greeter {
-    pub(super) fn new(registry: Arc<dyn Registry>) -> Self {
-        Self { registry, menu: Mutex::default() }
+    pub(super) fn new(registry: Arc<dyn Registry>, bridge: Option<String>) -> Self {
+        Self { registry, bridge, menu: Mutex::default() }
     }
 
     pub(super) async fn keep_fresh(self: Arc<Self>) {
@@ -53,13 +55,18 @@ impl Greeter {
         if lock(&self.menu).is_none() {
             let _ = tokio::time::timeout(PATIENCE, self.refresh()).await;
         }
-        self.again()
+        self.again(None)
     }
 
-    pub(super) fn again(&self) -> Vec<u8> {
+    /// `announced` has the services of the client's login, for a bridge.
+    pub(super) fn again(&self, announced: Option<&[String]>) -> Vec<u8> {
+        let bridge = self.bridge.as_ref().and_then(|name| self.registry.bridge(name).ok());
+        let write = |menu: &Menu| match bridge {
+            Some(bridge) => menu.bridged(bridge.menu(announced)).write(self.registry.name()),
+            None => menu.write(self.registry.name()),
+        };
         let menu = lock(&self.menu).clone();
-        let written = menu.and_then(|menu| menu.write(self.registry.name()));
-        written.or_else(|| Menu::standard().write(self.registry.name())).unwrap_or_default().into_bytes()
+        menu.and_then(|menu| write(&menu)).or_else(|| write(&Menu::standard())).unwrap_or_default().into_bytes()
     }
 
     async fn refresh(&self) -> epp_core::Result<()> {
@@ -103,6 +110,12 @@ impl Menu {
             policy: nodes("dcp").next().and_then(|policy| Fragment::new(&policy.to_xml()).ok()),
             skew: login.registry_time() - Utc::now(),
         }
+    }
+
+    /// A bridge's services, with the registry's policy and clock.
+    fn bridged(&self, bridge::Menu { server, objects, extensions, .. }: bridge::Menu) -> Self {
+        let (envelope, policy) = (self.envelope.clone(), self.policy.clone());
+        Self { server: Some(server), envelope, objects, extensions, policy, skew: self.skew }
     }
 
     fn write(&self, registry: &str) -> Option<String> {

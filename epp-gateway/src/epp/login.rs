@@ -1,9 +1,11 @@
 //! A client's login, which goes no further than the gateway.
 
+use std::sync::Arc;
+
 use epp_core::Code;
 use epp_core::xml::{Document, Node};
 
-use super::Conversation;
+use super::{Conversation, Speech};
 use crate::clients::Rejection;
 use crate::reply::LocalReply;
 use crate::throttle::WINDOW;
@@ -30,6 +32,8 @@ impl Conversation {
         let found = self.shared.clients.by_password(self.ip, name.text(), password).await;
         let (is_last, message) = match found.map(|client| (client.permit(self.registry.name(), false), client)) {
             Ok((Ok(()), client)) => {
+                let announced = nodes("objURI").chain(nodes("extURI")).map(|uri| uri.text().to_owned()).collect();
+                self.speech = self.greeter.bridge.clone().map(|bridge| Arc::new(Speech { bridge, announced }));
                 self.client = Some(client);
                 return LocalReply::new(Code::OK, "Command completed successfully");
             }

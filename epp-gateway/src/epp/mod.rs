@@ -1,5 +1,6 @@
 //! The gateway's EPP side. A client may pipeline its frames, and gets the answers in order.
 
+mod bridged;
 mod greeting;
 mod login;
 
@@ -18,6 +19,7 @@ use tokio::task::JoinHandle;
 use tokio::time::{Instant, sleep_until, timeout};
 use tokio_util::codec::Framed;
 
+use self::bridged::Speech;
 use self::greeting::Greeter;
 use crate::clients::Client;
 use crate::gateway::Shared;
@@ -30,15 +32,25 @@ const MAX_QUERIES: usize = 32;
 
 pub(crate) type Frames = Framed<Box<dyn Stream>, FrameCodec>;
 
-pub(crate) fn listen(shared: &Arc<Shared>, registry: &Arc<dyn Registry>, listener: Listener) {
-    let greeter = Arc::new(Greeter::new(registry.clone()));
+pub(crate) fn listen(shared: &Arc<Shared>, registry: &Arc<dyn Registry>, bridge: Option<String>, listener: Listener) {
+    let greeter = Arc::new(Greeter::new(registry.clone(), bridge));
     shared.server.spawn(shared.server.stopping.clone().run_until_cancelled_owned(greeter.clone().keep_fresh()));
     let (own, registry) = (shared.clone(), registry.clone());
     shared.server.listen(listener, move |accepted| {
         let (shared, registry, greeter) = (own.clone(), registry.clone(), greeter.clone());
         let (ip, queries) = (accepted.ip, FuturesOrdered::new());
-        Conversation { shared, registry, greeter, ip, client: None, failed_logins: 0, queries, held: None }
-            .run(accepted)
+        Conversation {
+            shared,
+            registry,
+            greeter,
+            ip,
+            client: None,
+            speech: None,
+            failed_logins: 0,
+            queries,
+            held: None,
+        }
+        .run(accepted)
     });
 }
 
@@ -48,6 +60,8 @@ struct Conversation {
     greeter: Arc<Greeter>,
     ip: Option<IpAddr>,
     client: Option<Arc<Client>>,
+    /// Set by a login, on a listener with a bridge.
+    speech: Option<Arc<Speech>>,
     failed_logins: u32,
     queries: FuturesOrdered<JoinHandle<Answer>>,
     held: Option<Held>,
@@ -130,11 +144,11 @@ impl Conversation {
     fn take(&mut self, frame: Vec<u8>) {
         match (self.registry.session().parse_raw(&frame), self.client.clone()) {
             (Ok(command), Some(client)) if matches!(command.verb(), Verb::Check | Verb::Info) => {
-                let (shared, registry) = (self.shared.clone(), self.registry.clone());
+                let (shared, registry, speech) = (self.shared.clone(), self.registry.clone(), self.speech.clone());
                 // A task of its own, so that a client that is slow to read holds no place on a connection.
                 self.queries.push_back(tokio::spawn(async move {
                     let id = command.client_transaction_id().map(str::to_owned);
-                    let answer = pass_on(&shared, &*registry, &client, command, &frame).await;
+                    let answer = pass_on(&shared, &*registry, &client, speech.as_deref(), command, &frame).await;
                     answer.unwrap_or_else(|reply| Answer::local(reply, id.as_deref()))
                 }));
             }
@@ -149,17 +163,21 @@ impl Conversation {
         };
         let id = command.client_transaction_id().map(str::to_owned);
         let reply = match (command.verb(), self.client.clone()) {
-            (Verb::Hello, _) => return Answer(self.greeter.again(), None),
+            (Verb::Hello, _) => {
+                return Answer(self.greeter.again(self.speech.as_ref().map(|it| &it.announced[..])), None);
+            }
             (Verb::Login, None) => self.log_in(frame).await,
             (Verb::Login, Some(_)) => LocalReply::new(Code::USE_ERROR, "this connection is logged in already"),
             (_, None) => LocalReply::new(Code::USE_ERROR, "log in first"),
             (Verb::Logout, Some(_)) => {
                 LocalReply::new(Code::LOGGED_OUT, "Command completed successfully; ending session")
             }
-            (_, Some(client)) => match pass_on(&self.shared, &*self.registry, &client, command, frame).await {
-                Ok(answer) => return answer,
-                Err(reply) => reply,
-            },
+            (_, Some(client)) => {
+                match pass_on(&self.shared, &*self.registry, &client, self.speech.as_deref(), command, frame).await {
+                    Ok(answer) => return answer,
+                    Err(reply) => reply,
+                }
+            }
         };
         Answer::local(reply, id.as_deref())
     }
@@ -169,6 +187,7 @@ async fn pass_on(
     shared: &Shared,
     registry: &dyn Registry,
     client: &Client,
+    speech: Option<&Speech>,
     command: RawCommand,
     frame: &[u8],
 ) -> Result<Answer, LocalReply> {
@@ -176,7 +195,11 @@ async fn pass_on(
     let client = &*shared.clients.current(&client.name).map_err(forbidden)?;
     relay::screen(client, registry.name(), &command, frame).map_err(forbidden)?;
     let (verb, id) = (command.verb(), command.client_transaction_id().map(str::to_owned));
-    let response = match relay::send_as(shared, client, registry, command).await {
+    let sent = match speech {
+        Some(speech) => speech.send_as(shared, client, registry, id.clone(), frame).await,
+        None => relay::send_as(shared, client, registry, command).await,
+    };
+    let response = match sent {
         Ok(ServerFrame::Response(response)) => response,
         Ok(other) => return Ok(Answer(other.raw().to_vec(), None)),
         Err(error) if verb == Verb::Ack && error.kind() == ErrorKind::Withheld => {

@@ -5,6 +5,7 @@ use {epp_profile_generic as _, epp_profile_nominet as _};
 
 mod access;
 mod bench;
+mod bridge;
 mod epp;
 #[allow(dead_code, unreachable_pub)]
 #[path = "../../examples/rewrite.rs"]

@@ -11,7 +11,7 @@ use epp_core::ext::secdns::{Dnssec, Ds};
 use epp_core::{Code, ContactId, DomainName, Error, Registry, Reply, Result};
 use futures_util::{FutureExt, StreamExt, stream};
 pub use report::Finding;
-pub(crate) use report::advice;
+pub(crate) use report::{advice, renewal_in_words};
 use serde_json::{Value, json};
 
 use crate::platform::{NO_LIST, Platform, retired};

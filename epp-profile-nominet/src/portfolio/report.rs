@@ -8,8 +8,8 @@ use crate::Billing;
 
 /// Nominet has published no mapping from the old fields, so each of these is our reading of what it has published.
 pub(crate) mod advice {
-    pub(crate) const RENEWAL: &str =
-        "schedule the renewal yourself, or choose auto-renew for the whole accreditation (the default is auto-delete)";
+    pub(crate) const RENEWAL: &str = "run `epp apply` daily on a plan file that renews the name before it expires, or choose \
+        auto-renew for the whole accreditation (the default is auto-delete)";
     pub(crate) const LAPSE: &str = "under auto-delete let the name lapse; under auto-renew delete it";
     pub(crate) const NOTES: &str = "keep the text in your own records (`epp export` saves it)";
     pub(crate) const RESELLER: &str =
@@ -41,17 +41,13 @@ impl PortfolioEntry {
     /// What the name relies on that has no known equivalent on the standard platform.
     pub fn findings(&self) -> Vec<Finding> {
         let details = &self.details;
-        let renewal = |days: Option<u16>, years: Option<u16>| {
-            let years = years.map(|years| format!(", for {years}y")).unwrap_or_default();
-            days.filter(|days| *days > 0).map(|days| format!("{days} days before expiry{years}"))
-        };
         // The registrar is invoiced anyway, so only another choice matters.
         let billing =
             |code: &Option<Billing>| code.as_ref().filter(|code| **code != Billing::TagHolder).map(Billing::to_string);
         let is_moving = self.domain.has_status(Status::PendingTransfer);
         let candidates = [
-            ("auto_bill", renewal(details.auto_bill, details.auto_period), advice::RENEWAL),
-            ("next_bill", renewal(details.next_bill, details.next_period), advice::RENEWAL),
+            ("auto_bill", renewal_in_words(details.auto_bill, details.auto_period), advice::RENEWAL),
+            ("next_bill", renewal_in_words(details.next_bill, details.next_period), advice::RENEWAL),
             ("renew_not_required", (details.renew_not_required == Some(true)).then(|| "Y".to_owned()), advice::LAPSE),
             ("notes", (!details.notes.is_empty()).then(|| details.notes.join("; ")), advice::NOTES),
             ("reseller", details.reseller.clone(), advice::RESELLER),
@@ -69,4 +65,10 @@ impl PortfolioEntry {
         };
         candidates.into_iter().filter_map(finding).collect()
     }
+}
+
+/// An `auto-bill` or a `next-bill` with its period, unless it asks for no renewal.
+pub(crate) fn renewal_in_words(days: Option<u16>, years: Option<u16>) -> Option<String> {
+    let years = years.map(|years| format!(", for {years}y")).unwrap_or_default();
+    days.filter(|days| *days > 0).map(|days| format!("{days} days before expiry{years}"))
 }

@@ -15,6 +15,7 @@ mod login;
 mod money;
 mod nominet;
 mod nominet_limits;
+mod nominet_renewal;
 mod nominet_standard;
 mod outside;
 mod poll;

@@ -37,6 +37,8 @@ pub enum Kind {
     Xml,
     /// A JSON value. The command line takes the path of a file that holds it.
     Json,
+    /// Long text, such as a log or a table. The command line takes the path of a file that holds it.
+    File,
 }
 
 impl Arg {

@@ -1,0 +1,142 @@
+//! `import-fields`: loading an export, so that the bridge can go on showing what Nominet will no longer hold.
+
+use std::collections::BTreeMap;
+
+use epp_core::bridge::Edits;
+use epp_core::operation::Call;
+use epp_core::{DomainName, Error, Registry, Result};
+use serde_json::{Map, Value, json};
+
+use super::{fields, kept};
+use crate::Nominet;
+use crate::platform::Platform;
+
+/// A column of the export, and its field.
+type Columns = &'static [(&'static str, &'static str)];
+
+const OF_DOMAIN: Columns = &[
+    ("first_bill", "first-bill"),
+    ("recur_bill", "recur-bill"),
+    ("auto_bill", "auto-bill"),
+    ("auto_period", "auto-period"),
+    ("next_bill", "next-bill"),
+    ("next_period", "next-period"),
+    ("notes", fields::NOTES),
+];
+const OF_CONTACT: Columns = &[("registrant_type", "type"), ("trading_name", "trad-name"), ("company_number", "co-no")];
+
+/// What an export writes between the items of a cell.
+const SEPARATOR: &str = "; ";
+
+/// A line's number, and its cells by heading.
+type Row = (u64, Map<String, Value>);
+
+pub(crate) async fn import(mut call: Call<'_>) -> Result<()> {
+    let (nominet, text) = (call.profile::<Nominet>()?, call.arg::<String>("export")?);
+    let store = nominet.store()?;
+    let rows = if text.trim_start().starts_with('{') { json_rows(&text)? } else { csv_rows(&text)? };
+    let mut objects = BTreeMap::new();
+    for (line, row) in &rows {
+        objects.extend(objects_of(row).map_err(|error| error.context(format!("line {line} of the export")))?);
+    }
+    let domains = objects.keys().filter(|key| key.starts_with(kept::DOMAIN_KEY)).count();
+    let renews =
+        |edits: &&Edits| fields::RENEWALS.iter().any(|(days, _)| edits.get(*days).is_some_and(Option::is_some));
+    let renewals = objects.values().filter(renews).count();
+    let summary = json!({ "domains": domains, "contacts": objects.len() - domains, "renewals_to_schedule": renewals });
+
+    // After the move, what a client has set through the bridge is newer than any export.
+    if nominet.platform == Platform::Standard {
+        for (key, edits) in &mut objects {
+            let newer = nominet.kept(key).await?;
+            edits.retain(|field, _| !newer.contains_key(field));
+        }
+    }
+    store.edit(nominet.session().account(), &Vec::from_iter(objects)).await?;
+    call.emit(summary)
+}
+
+fn objects_of(row: &Map<String, Value>) -> Result<Vec<(String, Edits)>> {
+    let name = row.get("name").map(text_of).filter(|name| !name.is_empty());
+    let name: DomainName = name.ok_or_else(|| Error::invalid("it has no `name`"))?.parse()?;
+    if !OF_DOMAIN.iter().chain(OF_CONTACT).any(|(column, _)| row.contains_key(*column)) {
+        return Err(Error::invalid("it has none of Nominet's fields: give an export made with the profile nominet"));
+    }
+    let mut objects = vec![(kept::domain_key(&name), edits_of(row, OF_DOMAIN)?)];
+    if let Some(id) = row.get("registrant").map(text_of).filter(|id| !id.is_empty()) {
+        objects.push((kept::contact_key(&id), edits_of(row, OF_CONTACT)?));
+    }
+    Ok(objects)
+}
+
+fn edits_of(row: &Map<String, Value>, columns: Columns) -> Result<Edits> {
+    let edit = |field: &str, cell: &Value| match (field, cell, text_of(cell)) {
+        (fields::NOTES, Value::Array(notes), _) => {
+            fields::list_of_notes(&notes.iter().filter_map(Value::as_str).collect::<Vec<_>>())
+        }
+        (fields::NOTES, _, text) => fields::list_of_notes(&text.split(SEPARATOR).collect::<Vec<_>>()),
+        // Nominet will no longer invoice the customer, so info must not say that it does.
+        ("first-bill" | "recur-bill", _, text) if text.eq_ignore_ascii_case("bc") => Ok(None),
+        (_, _, text) => fields::checked(field, &text),
+    };
+    let given = columns.iter().filter_map(|(column, field)| Some((*field, row.get(*column)?)));
+    given.map(|(field, cell)| Ok((field.to_owned(), edit(field, cell)?))).collect()
+}
+
+fn text_of(cell: &Value) -> String {
+    match cell {
+        Value::Null => String::new(),
+        Value::String(text) => text.trim().to_owned(),
+        other => other.to_string(),
+    }
+}
+
+fn json_rows(text: &str) -> Result<Vec<Row>> {
+    let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
+    let wrong = |number, why| Error::invalid(format!("line {number} of the export is not a JSON object: {why}"));
+    lines.map(|(number, line)| Ok((number, serde_json::from_str(line).map_err(|why| wrong(number, why))?))).collect()
+}
+
+/// A spreadsheet may have changed the delimiter and the headings' case, and put lines above them.
+fn csv_rows(text: &str) -> Result<Vec<Row>> {
+    let heading = |cell: &str| cell.trim().trim_matches('"').trim().to_lowercase().replace([' ', '-'], "_");
+    let has_name = |line: &str, delimiter: u8| {
+        line.contains(char::from(delimiter)) && line.split(char::from(delimiter)).any(|cell| heading(cell) == "name")
+    };
+    let delimiter = text.split(['\n', '\r']).find_map(|line| b",;\t|".iter().find(|it| has_name(line, **it)));
+    let no_headings =
+        || Error::invalid("the export has no heading `name`: give the CSV or JSON Lines that `export` wrote");
+    let mut reader = csv::ReaderBuilder::new();
+    reader.delimiter(*delimiter.ok_or_else(no_headings)?).has_headers(false).flexible(true).trim(csv::Trim::All);
+
+    let (mut headings, mut rows) = (Vec::new(), Vec::new());
+    for record in reader.from_reader(text.as_bytes()).into_records() {
+        let record = record.map_err(|why| Error::invalid(format!("the export cannot be read: {why}")))?;
+        let line = record.position().map_or(0, csv::Position::line);
+        if headings.is_empty() {
+            headings.extend(
+                record
+                    .iter()
+                    .any(|cell| heading(cell) == "name")
+                    .then(|| record.iter().map(heading))
+                    .into_iter()
+                    .flatten(),
+            );
+        } else if record.iter().any(|cell| !cell.is_empty()) {
+            if record.len() < headings.len() || record.iter().skip(headings.len()).any(|cell| !cell.is_empty()) {
+                let (cells, wanted) = (record.len(), headings.len());
+                return Err(Error::invalid(format!(
+                    "line {line} of the export has {cells} cells, for {wanted} headings"
+                )));
+            }
+            rows.push((line, headings.iter().cloned().zip(record.iter().map(|cell| unguarded(cell).into())).collect()));
+        }
+    }
+    Ok(rows)
+}
+
+/// An export puts an apostrophe before a cell that a spreadsheet would run as a formula.
+fn unguarded(cell: &str) -> &str {
+    let is_formula = |rest: &&str| rest.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    cell.strip_prefix('\'').filter(is_formula).unwrap_or(cell)
+}
