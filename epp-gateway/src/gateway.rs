@@ -7,12 +7,13 @@ use epp_journal::Journal;
 use serde::Serialize;
 
 use crate::clients::{Clients, Roster};
+use crate::lanes::Lanes;
 use crate::metrics::Metrics;
 use crate::reload::{Reloader, verify_registries};
 use crate::settings::Settings;
 use crate::socket::{Listener, Server};
 use crate::tls::Certificate;
-use crate::{Address, epp, http, poller, tls};
+use crate::{Address, epp, http, poller, reconciler, tls};
 
 /// The daemon of a configuration's `[gateway]` section, listening but not yet answering.
 pub struct Gateway {
@@ -64,8 +65,9 @@ impl Gateway {
             Some(journal) => journal,
             None => Journal::from_config(config).await?,
         };
+        let config = config.clone().map_registries(Lanes::attach);
         // The journal's hook comes last, so that it records only what is about to leave.
-        let config = config.clone().map_registries(|registry| registry.hook(clients.clone()).hook(metrics.clone()));
+        let config = config.map_registries(|registry| registry.hook(clients.clone()).hook(metrics.clone()));
         let registries = Registries::new(&journal.attach(config))?;
 
         let http = settings.http.iter().map(|address| (address, None, settings.http_tls));
@@ -121,6 +123,9 @@ impl Gateway {
         }
         for registry in shared.registries.iter().filter(|registry| shared.polls(registry.name())) {
             shared.server.spawn(poller::run(shared.clone(), registry.clone()));
+        }
+        for registry in shared.registries.iter() {
+            shared.server.spawn(reconciler::run(shared.clone(), registry.clone()));
         }
         shared.server.run_until(shutdown, shared.settings.drain_timeout).await;
         shared.registries.close().await;

@@ -7,6 +7,7 @@ use epp_journal::{StoredMessage, Unread};
 
 use crate::clients::Client;
 use crate::gateway::Shared;
+use crate::pending_id;
 use crate::reply::LocalReply;
 
 /// Refuses a frame that this client may not send, with the reason.
@@ -29,15 +30,21 @@ pub(crate) async fn send(
     registry: &dyn Registry,
     command: RawCommand,
 ) -> Result<ServerFrame> {
-    let response = match command.verb() {
-        Verb::Poll if shared.polls(registry.name()) => poll(shared, client, registry).await,
+    let verb = command.verb();
+    let frame = match verb {
+        Verb::Poll if shared.polls(registry.name()) => ServerFrame::Response(poll(shared, client, registry).await?),
         Verb::Ack if shared.polls(registry.name()) => {
-            ack(shared, client, registry, command.subjects().next().unwrap_or_default()).await
+            ServerFrame::Response(ack(shared, client, registry, command.subjects().next().unwrap_or_default()).await?)
         }
         // Clients' ids may clash, and the journal and the registry's support need one that does not.
-        _ => return registry.session().send_raw(&command.with_fresh_transaction_id()).await,
+        _ => registry.session().send_raw(&command.with_fresh_transaction_id()).await?,
     };
-    response.map(ServerFrame::Response)
+    match frame {
+        ServerFrame::Response(message) if verb == Verb::Poll => {
+            pending_id::restore(shared, client, registry, message).await.map(ServerFrame::Response)
+        }
+        frame => Ok(frame),
+    }
 }
 
 /// Like [`send`], and has the journal record the client's name and its own `clTRID`.
@@ -111,7 +118,7 @@ fn with_count(message: &StoredMessage, count: u64) -> Vec<u8> {
     rewritten().map_or_else(|| as_unicode(&message.frame), String::into_bytes)
 }
 
-fn read(registry: &dyn Registry, frame: Vec<u8>) -> Result<Response> {
+pub(crate) fn read(registry: &dyn Registry, frame: Vec<u8>) -> Result<Response> {
     let frame = registry.session().reader().read(frame)?;
     frame.into_response().ok_or_else(|| Error::new(ErrorKind::Storage, "a stored message is not a response"))
 }

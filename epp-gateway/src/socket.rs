@@ -12,7 +12,7 @@ use epp_core::transport::Stream;
 use epp_core::{Error, Result};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use tokio::net::TcpListener;
-use tokio::sync::Semaphore;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::timeout;
 use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
@@ -161,6 +161,13 @@ pub(crate) struct Accepted {
     pub(crate) certificate: Option<Vec<u8>>,
     /// It is over the limit on clients, and is only to be told so.
     pub(crate) is_excess: bool,
+    pub(crate) place: Place,
+}
+
+/// A client's share of `max_clients`, which work that outlasts its connection keeps.
+#[derive(Clone)]
+pub(crate) struct Place {
+    _permit: Arc<OwnedSemaphorePermit>,
 }
 
 /// The tasks of one server.
@@ -215,7 +222,8 @@ impl Server {
                 let place = server.places.clone().try_acquire_owned();
                 let is_excess = place.is_err();
                 let Ok(place) = place.or_else(|_| server.excess.clone().try_acquire_owned()) else { continue };
-                let accepted = Accepted { stream, ip, certificate: None, is_excess };
+                let place = Place { _permit: place.into() };
+                let accepted = Accepted { stream, ip, certificate: None, is_excess, place: place.clone() };
                 let (tls, serve, own) = (listener.tls.clone(), serve.clone(), server.clone());
                 server.spawn(async move {
                     if let Some(accepted) = own.secure(accepted, tls).await {

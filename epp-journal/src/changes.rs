@@ -1,13 +1,12 @@
-//! Recording changes, and finding them again.
+//! Finding recorded changes.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
 use chrono::{DateTime, Utc};
 use epp_core::reconcile::Unresolved;
-use epp_core::{Code, DomainName, Error, ErrorKind, Request, Response, Result};
+use epp_core::{Code, DomainName, Error, Result};
 
 use crate::database::{Statement, Value, sql, time};
-use crate::recorder::account_name;
 use crate::{Entry, Journal, State};
 
 /// Which changes to find. Each condition is an exact match, and all must hold.
@@ -21,9 +20,13 @@ pub struct Search {
     client: Option<String>,
     reference: Option<String>,
     claim: Option<String>,
+    charge: Option<String>,
+    client_transaction_id: Option<String>,
     since: Option<DateTime<Utc>>,
     until: Option<DateTime<Utc>>,
     is_unresolved: bool,
+    is_pending: bool,
+    is_unassessed: bool,
     limit: Option<u64>,
 }
 
@@ -53,6 +56,11 @@ impl Search {
         Self { reference: Some(reference.into()), ..self }
     }
 
+    /// The one that a session sent with this `clTRID` of its own making.
+    pub fn client_transaction_id(self, id: impl Into<String>) -> Self {
+        Self { client_transaction_id: Some(id.into()), ..self }
+    }
+
     /// Those from this time on.
     pub fn since(self, since: DateTime<Utc>) -> Self {
         Self { since: Some(since), ..self }
@@ -73,6 +81,11 @@ impl Search {
         Self { is_unresolved: true, ..self }
     }
 
+    /// Those that are [pending](State::Pending).
+    pub fn pending(self) -> Self {
+        Self { is_pending: true, ..self }
+    }
+
     /// Only the latest so many.
     pub fn limit(self, limit: u64) -> Self {
         Self { limit: Some(limit), ..self }
@@ -80,6 +93,15 @@ impl Search {
 
     pub(crate) fn under(claim: &str) -> Self {
         Self { claim: Some(claim.to_owned()), ..Self::new() }
+    }
+
+    pub(crate) fn holding(charge: &str) -> Self {
+        Self { charge: Some(charge.to_owned()), ..Self::new().unresolved() }
+    }
+
+    /// The unresolved changes whose charge has yet to be worked out.
+    pub(crate) fn unassessed() -> Self {
+        Self { is_unassessed: true, ..Self::new().unresolved() }
     }
 
     fn to_statement(&self) -> Statement {
@@ -99,6 +121,8 @@ impl Search {
             ("client = $?", self.client.clone().map(Value::from)),
             ("reference = $?", self.reference.clone().map(Value::from)),
             ("claim = $?", self.claim.clone().map(Value::from)),
+            ("charge = $? AND charge <> ''", self.charge.clone().map(Value::from)),
+            ("request = $?", self.client_transaction_id.clone().map(Value::from)),
             ("sent_at >= $?", self.since.map(Value::from)),
             ("sent_at < $?", self.until.map(Value::from)),
         ];
@@ -107,9 +131,12 @@ impl Search {
             statement.values.push(value);
             statement.sql += &format!(" AND {}", condition.replace('?', &statement.values.len().to_string()));
         }
-        if self.is_unresolved {
-            statement.sql += " AND state IN ('in_flight', 'unknown')";
-        }
+        let flags = [
+            (" AND state IN ('in_flight', 'unknown')", self.is_unresolved),
+            (" AND state = 'pending'", self.is_pending),
+            (" AND charge IS NULL", self.is_unassessed),
+        ];
+        statement.sql.extend(flags.into_iter().filter_map(|(condition, is_set)| is_set.then_some(condition)));
         statement.values.push(self.limit.unwrap_or(u64::MAX).into());
         statement.sql += &format!(" ORDER BY id DESC LIMIT ${}", statement.values.len());
         statement
@@ -187,70 +214,4 @@ impl Journal {
         };
         Ok((owner, entry))
     }
-
-    pub(crate) async fn record_change(&self, request: &Request) -> Result<()> {
-        let change = serde_json::to_string(&request.to_unresolved()).map_err(|error| self.database().error(error))?;
-        // A process that was taken for dead may have lost its idempotency key to another, and must not send as well.
-        let claim = request.claim();
-        let fence = claim.map_or("", |_| " WHERE EXISTS (SELECT 1 FROM epp_idempotency_keys WHERE claim = $9)");
-        let mut statements = vec![sql!(
-            format!(
-                "INSERT INTO epp_changes (request, sent_at, registry, account, client, reference, owner, unresolved, \
-                 claim, state, updated_at) SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, 'in_flight', $2{fence}"
-            ),
-            request.id(),
-            Utc::now(),
-            request.account().registry(),
-            account_name(request.account()),
-            request.origin(),
-            request.reference(),
-            self.owner().await?,
-            change,
-            claim,
-        )];
-        let name =
-            "INSERT INTO epp_change_names (request, name) SELECT request, $2 FROM epp_changes WHERE request = $1";
-        let names: BTreeSet<_> = request.subjects().map(str::to_lowercase).collect();
-        statements.extend(names.into_iter().map(|subject| sql!(name, request.id(), subject)));
-        statements.push(sql!("SELECT id FROM epp_changes WHERE request = $1", request.id()));
-        match self.database().write::<()>(claim, statements).await {
-            Ok(rows) if rows.is_empty() => {
-                Err(Error::new(ErrorKind::Withheld, "another request has taken over its idempotency key"))
-            }
-            Ok(_) => Ok(()),
-            Err(error) => {
-                // The commit may have gone through all the same.
-                self.persist_later(vec![result(request, Err(&error))]);
-                Err(error)
-            }
-        }
-    }
-}
-
-/// Records an outcome. What the registry said replaces any verdict, but no news replaces none.
-pub(crate) fn result(request: &Request, outcome: Result<&Response, &Error>) -> Statement {
-    let state = match outcome {
-        Ok(response) if response.is_pending() => State::Pending,
-        Ok(response) if response.code().is_success() => State::Applied,
-        Ok(_) => State::Refused,
-        Err(error) if error.kind() == ErrorKind::OutcomeUnknown => State::Unknown,
-        Err(_) => State::NotSent,
-    };
-    let response = outcome.ok();
-    sql!(
-        "UPDATE epp_changes SET state = $2, updated_at = $3, code = $4, detail = $5, server_transaction_id = $6, \
-         reply = $7 WHERE request = $1 AND (state = 'in_flight' OR $2 <> 'unknown')",
-        request.id(),
-        state.as_str(),
-        Utc::now(),
-        Value::Integer(response.map(|response| response.code().number().into())),
-        outcome.map_or_else(Error::to_string, summary),
-        response.and_then(Response::server_transaction_id),
-        response.map(Response::masked_xml).as_deref(),
-    )
-}
-
-fn summary(response: &Response) -> String {
-    let reasons = response.reasons().iter().filter_map(|reason| reason.text.as_deref());
-    [response.message()].into_iter().chain(reasons).collect::<Vec<_>>().join(": ")
 }

@@ -65,11 +65,11 @@ pub enum State {
     Applied,
     /// The registry accepted it, and will give the outcome by poll.
     Pending,
-    /// The registry answered with a failure.
+    /// The registry answered with a failure, or left it pending and then rejected it.
     Refused,
     /// It never left.
     NotSent,
-    /// It was unknown, and was then found not to have been carried out.
+    /// It was unknown, and was then found not to have been carried out; or it was a transfer that was cancelled.
     NotApplied,
 }
 

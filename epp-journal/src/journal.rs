@@ -9,7 +9,8 @@ use epp_core::{Config, Error, RegistryConfig, Result};
 use tokio::sync::Mutex;
 use tokio_util::sync::{CancellationToken, DropGuard};
 
-use crate::database::{Database, Statement, sql};
+use crate::database::{Database, sql};
+use crate::idempotency::{Claims, Finder};
 use crate::lock::{AdvisoryLocks, FileLocks, Lock, Locks, PRESENCE};
 use crate::recorder::Recorder;
 use crate::schema;
@@ -25,6 +26,8 @@ pub struct Journal {
 struct Shared {
     database: Database,
     locks: Locks,
+    claims: Claims,
+    finder: Finder,
     /// Names this process in the rows that it has yet to finish.
     owner: String,
     presence: Mutex<Option<Lock>>,
@@ -67,10 +70,17 @@ impl Journal {
                 (database.clone(), Locks::Advisory(AdvisoryLocks::new(database, *options, closed.clone())))
             }
         };
-        schema::migrate(&database).await?;
+        let was_at = schema::migrate(&database).await?;
+        let (claims, finder) = (Claims::default(), Finder::start(&database, closed.clone()));
         let owner = format!("{PRESENCE}{:032x}", rand::random::<u128>());
-        let shared = Shared { database, locks, owner, presence: Mutex::default(), closed: closed.drop_guard() };
-        Ok(Self { shared: Arc::new(shared), settle_after: SETTLE_AFTER })
+        let shared =
+            Shared { database, locks, claims, finder, owner, presence: Mutex::default(), closed: closed.drop_guard() };
+        let journal = Self { shared: Arc::new(shared), settle_after: SETTLE_AFTER };
+        if (1..3).contains(&was_at) {
+            journal.heed_stored_messages().await?;
+        }
+        journal.adopt_holds().await.unwrap_or_else(|error| tracing::warn!("{error}"));
+        Ok(journal)
     }
 
     /// How long a registry is given to finish an unanswered change before [`reconcile`](Self::reconcile) believes that
@@ -102,13 +112,16 @@ impl Journal {
         &self.database().name
     }
 
-    /// Checks that the database answers.
+    /// Checks that changes can be recorded, by committing a small write.
     pub async fn ping(&self) -> Result<()> {
-        self.database().count(sql!("SELECT count(*) FROM epp_migrations")).await.map(drop)
+        let write = "INSERT INTO epp_health (id, checked_at) VALUES (1, $1) \
+                     ON CONFLICT (id) DO UPDATE SET checked_at = excluded.checked_at";
+        let permission = sql!("UPDATE epp_changes SET state = state WHERE id = 0");
+        self.database().execute(None, vec![permission, sql!(write, Utc::now())]).await
     }
 
-    /// Takes the lock with this name unless a user of the journal has it, for work that only one should do.
-    #[doc(hidden)] // For the crates of this workspace, and not stable.
+    /// Takes the lock with this name unless a user of the journal has it, for work that only one should do, such
+    /// as emptying a poll queue. Stop that work when [`Lock::lost`] completes.
     pub async fn try_lock(&self, name: &str) -> Result<Option<Lock>> {
         self.locks().try_take(&format!("named {name}")).await
     }
@@ -147,6 +160,7 @@ impl Journal {
     /// Closes the database, for every clone. Close the registries first, so that their last results are recorded.
     pub async fn close(&self) {
         self.shared.closed.token().cancel();
+        self.finder().closed().await;
         self.database().close().await;
         self.shared.presence.lock().await.take();
     }
@@ -173,21 +187,19 @@ impl Journal {
         Ok(owner == self.shared.owner || self.locks().is_held(owner).await?)
     }
 
-    /// Writes what has already happened. If that fails now, it is tried again until the journal is closed.
-    pub(crate) async fn persist(&self, statements: Vec<Statement>) -> Result<()> {
-        self.database().execute(None, statements.clone()).await.inspect_err(|_| self.persist_later(statements))
+    pub(crate) fn claims(&self) -> &Claims {
+        &self.shared.claims
     }
 
-    pub(crate) fn persist_later(&self, statements: Vec<Statement>) {
-        let Ok(runtime) = tokio::runtime::Handle::try_current() else { return };
-        let database = self.database().clone();
-        runtime.spawn(self.shared.closed.token().clone().run_until_cancelled_owned(async move {
-            let mut delay = Duration::from_millis(250);
-            while database.execute(None, statements.clone()).await.is_err() {
-                tokio::time::sleep(delay).await;
-                delay = (delay * 2).min(Duration::from_secs(30));
-            }
-        }));
+    pub(crate) fn finder(&self) -> &Finder {
+        &self.shared.finder
+    }
+
+    /// Runs work until it is done or the journal is closed.
+    pub(crate) fn in_background(&self, work: impl Future<Output = ()> + Send + 'static) {
+        if let Ok(runtime) = tokio::runtime::Handle::try_current() {
+            runtime.spawn(self.shared.closed.token().clone().run_until_cancelled_owned(work));
+        }
     }
 }
 

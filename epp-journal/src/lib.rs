@@ -25,6 +25,7 @@ mod changes;
 mod connections;
 mod database;
 mod entry;
+mod holds;
 mod idempotency;
 mod journal;
 mod lock;
@@ -33,16 +34,16 @@ mod messages;
 mod quota;
 mod reconcile;
 mod recorder;
+mod records;
+mod retry;
 mod schema;
 mod settings;
+mod verdicts;
 
 pub use changes::Search;
 pub use entry::{Entry, State};
-#[doc(hidden)] // For the crates of this workspace, and not stable.
-pub use idempotency::{Claim, Claimed};
+pub use idempotency::Once;
 pub use journal::Journal;
-#[doc(hidden)] // For the crates of this workspace, and not stable.
 pub use lock::Lock;
-#[doc(hidden)] // For the crates of this workspace, and not stable.
 pub use mask::mask_secrets;
 pub use messages::{MessageSearch, StoredMessage, Unread};

@@ -143,7 +143,8 @@ impl Journal {
         );
         // One at a time, or a lower cursor could be committed after a reader has passed it.
         let stored = self.database().execute(Some("messages"), vec![insert]).await;
-        stored.map_err(|error| error.context(format!("message {id} was not stored, so it cannot be acknowledged")))
+        stored.map_err(|error| error.context(format!("message {id} was not stored, so it cannot be acknowledged")))?;
+        self.heed_reply(account, response).await
     }
 
     pub(crate) async fn require_message(&self, ack: &Request) -> Result<()> {

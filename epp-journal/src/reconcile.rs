@@ -3,7 +3,7 @@
 //! The registry shows only an object's present state, which any other change to that object may have brought about.
 //! The journal knows of those others, so it accepts a verdict only when none of them could explain the evidence.
 
-use chrono::{TimeDelta, Utc};
+use chrono::{DateTime, TimeDelta, Utc};
 use epp_core::reconcile::{Reconciled, Verdict};
 use epp_core::xml::Document;
 use epp_core::{Error, RawCommand, Registries, Registry, Result, Verb, ns};
@@ -42,29 +42,44 @@ impl Journal {
         }
         // After the inquiry, so that whatever it could have seen is in the journal.
         let found = weigh(&entry, &trace, &self.rivals(&entry, &trace).await?, found);
-        self.conclude(id, found.verdict, &found.evidence).await
+        self.conclude(&entry, found.verdict, &found.evidence).await
     }
 
-    /// Records what a person has found out about an [`Unknown`](State::Unknown) change.
+    /// When [`reconcile`](Self::reconcile) can first give a verdict on an unknown change without waiting.
+    pub fn reconcilable_at(&self, entry: &Entry) -> DateTime<Utc> {
+        let patience = TimeDelta::from_std(self.settle_after).ok();
+        patience.and_then(|it| entry.updated_at.checked_add_signed(it)).unwrap_or(DateTime::<Utc>::MAX_UTC)
+    }
+
+    /// Records what a person has found out about an [`Unknown`](State::Unknown) or [`Pending`](State::Pending) change.
     pub async fn settle(&self, id: u64, verdict: Verdict, evidence: &str) -> Result<Entry> {
-        match self.entry(id).await?.state {
-            State::Unknown => self.conclude(id, verdict, evidence).await,
-            state => Err(Error::invalid(format!("change {id} is {state}: only one that is unknown can be settled"))),
+        let entry = self.entry(id).await?;
+        match entry.state {
+            State::Unknown | State::Pending => self.conclude(&entry, verdict, evidence).await,
+            state => Err(Error::invalid(format!(
+                "change {id} is {state}: only one that is unknown or pending can be settled"
+            ))),
         }
     }
 
-    async fn conclude(&self, id: u64, verdict: Verdict, evidence: &str) -> Result<Entry> {
-        const IS_OPEN: &str = "id = $1 AND state IN ('in_flight', 'unknown')";
+    /// Records a verdict, unless the registry has spoken since the entry was read.
+    async fn conclude(&self, entry: &Entry, verdict: Verdict, evidence: &str) -> Result<Entry> {
+        let id = entry.id;
+        let is_open = match entry.state {
+            State::Pending => "id = $1 AND state = 'pending'",
+            _ => "id = $1 AND state IN ('in_flight', 'unknown')",
+        };
         let set = |state: State| {
-            let sql = format!("UPDATE epp_changes SET detail = $2, state = $3, updated_at = $4 WHERE {IS_OPEN}");
+            let sql = format!("UPDATE epp_changes SET detail = $2, state = $3, updated_at = $4 WHERE {is_open}");
             sql!(sql, id, evidence, state.as_str(), Utc::now())
         };
         let update = match verdict {
             Verdict::Applied => set(State::Applied),
             Verdict::NotApplied => set(State::NotApplied),
-            Verdict::CannotTell => sql!(format!("UPDATE epp_changes SET detail = $2 WHERE {IS_OPEN}"), id, evidence),
+            Verdict::CannotTell => sql!(format!("UPDATE epp_changes SET detail = $2 WHERE {is_open}"), id, evidence),
         };
         self.database().execute(None, vec![update]).await?;
+        self.adopt_holds().await?;
         self.entry(id).await
     }
 
@@ -73,7 +88,10 @@ impl Journal {
         let Some(subject) = &trace.subject else { return Ok(Vec::new()) };
         let mut others = self.search(&Search::new().name(subject)).await?;
         others.retain(|other| other.id != entry.id && other.account == entry.account);
-        others.retain(|other| !matches!(other.state, State::Refused | State::NotSent | State::NotApplied));
+        // One that was accepted and later turned down has still left its trace.
+        let was_accepted = |other: &Entry| other.code.is_some_and(|code| code.is_success());
+        others
+            .retain(|it| was_accepted(it) || !matches!(it.state, State::Refused | State::NotSent | State::NotApplied));
         Ok(others.into_iter().map(|other| (Trace::of(&other), other)).map(|(trace, other)| (other, trace)).collect())
     }
 }

@@ -1,11 +1,16 @@
 //! The hook through which a session's commands reach the journal.
 
-use epp_core::session::{Account, Hook, Permit};
-use epp_core::{Code, Error, Request, Response, Result, Verb, async_trait};
+use std::sync::Arc;
 
-use crate::Journal;
+use epp_core::session::{Account, Hook, Permit};
+use epp_core::{Code, Error, Request, Response, Result, TransferOp, Verb, async_trait};
+
 use crate::connections::Share;
+use crate::database::Work;
+use crate::idempotency::{self, Claim};
 use crate::lock::Locks;
+use crate::records::{ChangeRow, Fate, Record, ResultRow};
+use crate::{Journal, State, holds, messages};
 
 pub(crate) struct Recorder {
     journal: Journal,
@@ -40,18 +45,81 @@ impl Hook for Recorder {
     }
 
     async fn after(&self, request: &Request, outcome: Result<&Response, &Error>) -> Result<()> {
+        if request.verb().is_change() {
+            self.journal.record_result(request, outcome).await?;
+        }
         match (request.verb(), outcome) {
-            (Verb::Poll, Ok(response)) if response.code().is_success() && response.code() != Code::NO_MESSAGES => {
+            (_, Ok(response)) if !response.code().is_success() => Ok(()),
+            (Verb::Poll, Ok(response)) if response.code() != Code::NO_MESSAGES => {
                 self.journal.store_message(request.account(), response).await
             }
-            (verb, _) if verb.is_change() => {
-                let mut statements = vec![crate::changes::result(request, outcome)];
-                if verb == Verb::Ack && outcome.is_ok_and(|response| response.code().is_success()) {
-                    statements.extend(crate::messages::acknowledged(request));
-                }
-                self.journal.persist(statements).await
-            }
+            (Verb::Transfer(TransferOp::Request), Ok(response)) if !response.is_pending() => Ok(()),
+            (Verb::Transfer(_), Ok(response)) => self.journal.heed_reply(request.account(), response).await,
             _ => Ok(()),
+        }
+    }
+}
+
+impl Journal {
+    async fn record_change(&self, request: &Request) -> Result<()> {
+        let claim = request.claim().map(|id| self.claims().find(id).ok_or_else(idempotency::lost)).transpose()?;
+        let (owner, unresolved) = (self.owner().await?, request.to_unresolved());
+        let charge = holds::charge_of(request, unresolved.masked_xml());
+        let unresolved = serde_json::to_string(&unresolved).map_err(|error| self.database().error(error))?;
+        let row = |charge, state| Box::new(ChangeRow::new(request, owner, unresolved.clone(), charge, state));
+        loop {
+            let record = Record::Change(row(&charge, State::InFlight), claim.as_deref().map(Claim::begin_change));
+            match self.database().records.write(Work::Record(record.into())).await.map(|written| written.fate) {
+                Ok(Fate::Recorded) => break,
+                Ok(Fate::KeyTaken) => {
+                    claim.inspect(|claim| claim.note_lost());
+                    return Err(idempotency::lost());
+                }
+                // It is not held if what stood in its way had an outcome by the time that we looked.
+                Ok(Fate::Repeat) => self.hold_back(&charge).await?,
+                Err(unwritten) => {
+                    if unwritten.is_in_doubt {
+                        // An insert waits for a commit that is still on its way, where an update would miss its row.
+                        let unsent = Record::Change(row("", State::NotSent), None);
+                        let result = Record::Result(ResultRow::new(request, Err(&unwritten.error)));
+                        self.record_later(vec![unsent.into(), result.into()], claim);
+                    }
+                    return Err(unwritten.error);
+                }
+            }
+        }
+        claim.inspect(|claim| claim.note_sent());
+        let overtaken = self.refuse_if_overtaken(request, &charge).await;
+        if let Err(error) = &overtaken {
+            let _ = self.record_result(request, Err(error)).await;
+        }
+        overtaken
+    }
+
+    async fn record_result(&self, request: &Request, outcome: Result<&Response, &Error>) -> Result<()> {
+        let result = ResultRow::new(request, outcome);
+        let (state, record) = (result.state, Arc::new(Record::Result(result)));
+        let claim = request.claim().and_then(|id| self.claims().find(id));
+        match (claim, state) {
+            (_, State::Applied) if request.verb() == Verb::Ack => {
+                let (result, message) =
+                    tokio::join!(self.record(record), self.persist(messages::acknowledged(request)));
+                result.and(message)
+            }
+            // The key's result follows at once, and its caller is told nothing before both are on disk.
+            (Some(claim), State::Applied | State::Refused) => {
+                claim.note_result(tokio::spawn(self.record_soon(record)));
+                Ok(())
+            }
+            (Some(claim), State::NotSent) => {
+                claim.note_unsent();
+                self.record(record).await
+            }
+            (_, State::Pending) => {
+                self.record(record).await?;
+                self.heed_latest_messages(request.account()).await
+            }
+            _ => self.record(record).await,
         }
     }
 }

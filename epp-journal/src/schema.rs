@@ -5,10 +5,14 @@ use epp_core::Result;
 use crate::database::{Database, Pool, sql};
 
 /// In order: a database's version is how many of them it has had.
-const MIGRATIONS: &[&str] =
-    &[include_str!("../migrations/0001_journal.sql"), include_str!("../migrations/0002_bridge.sql")];
+const MIGRATIONS: &[&str] = &[
+    include_str!("../migrations/0001_journal.sql"),
+    include_str!("../migrations/0002_bridge.sql"),
+    include_str!("../migrations/0003_holds.sql"),
+];
 
-pub(crate) async fn migrate(database: &Database) -> Result<()> {
+/// Gives the version that it found.
+pub(crate) async fn migrate(database: &Database) -> Result<i64> {
     let (serial, exists) = match database.pool {
         Pool::Sqlite(..) => {
             ("INTEGER PRIMARY KEY AUTOINCREMENT", "SELECT count(*) FROM sqlite_master WHERE name = 'epp_migrations'")
@@ -20,14 +24,16 @@ pub(crate) async fn migrate(database: &Database) -> Result<()> {
     // Looking first lets a role that may not create tables use a database that has them.
     if database.count(sql!(exists)).await? == 0 {
         let create = sql!("CREATE TABLE IF NOT EXISTS epp_migrations (version BIGINT PRIMARY KEY)");
-        database.execute(Some("schema"), vec![create]).await?;
+        database.alter(vec![create]).await?;
     }
     let version = || database.count(sql!("SELECT coalesce(max(version), 0) FROM epp_migrations"));
     let known = MIGRATIONS.len() as i64;
+    let mut first = None;
     loop {
         let found = version().await?;
+        let first = *first.get_or_insert(found);
         if found == known {
-            return Ok(());
+            return Ok(first);
         }
         let Some(script) = usize::try_from(found).ok().and_then(|index| MIGRATIONS.get(index)) else {
             return Err(database.error(format!(
@@ -38,7 +44,7 @@ pub(crate) async fn migrate(database: &Database) -> Result<()> {
         let mut statements = vec![sql!("INSERT INTO epp_migrations (version) VALUES ($1)", found + 1)];
         statements.extend(script.split_terminator(";\n").map(|statement| sql!(statement)));
         // The first statement fails if another process has just done the same.
-        if let Err(error) = database.execute(Some("schema"), statements).await
+        if let Err(error) = database.alter(statements).await
             && version().await? == found
         {
             return Err(error);

@@ -32,7 +32,8 @@ impl Verisign {
         let products =
             Products { by_tld: options.products, host_tld: options.host_tld.unwrap_or_else(|| "com".into()) };
         let plain = plain.login(|set| own.into_iter().fold(set, LoginSet::with));
-        Ok(Self { plain: plain.session(|session| session.hook(Arc::new(products))).build()? })
+        let plain = plain.session(|session| session.hook(Arc::new(products)).charges_for(sync::NAMESPACE, "update"));
+        Ok(Self { plain: plain.build()? })
     }
 
     /// The account's balance.

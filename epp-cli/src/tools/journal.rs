@@ -63,7 +63,7 @@ enum Action {
         /// The changes to ask about [default: all]
         ids: Vec<u64>,
     },
-    /// Record what you have found out about an unknown change
+    /// Record what you have found out about an unknown or pending change
     #[command(after_help = "Example: epp journal settle 42 applied 'it is on the invoice'")]
     Settle {
         /// Its id

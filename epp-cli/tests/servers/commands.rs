@@ -37,6 +37,21 @@ async fn commands_are_journalled_and_can_be_found_reconciled_and_settled() {
 }
 
 #[tokio::test]
+async fn an_unknown_renewal_is_not_repeated_until_a_gateway_has_reconciled_it() {
+    let site = Site::new("").await;
+    assert_eq!(site.run("create domain a.test").await.0, 0);
+    site.sandbox.inject("renew", Fault::CutBefore);
+    assert_eq!(site.json("renew a.test").await.0, 4);
+    let (status, lines) = site.json("renew a.test").await;
+    assert_eq!((status, &lines[0]["error"]["kind"]), (2, &json!("withheld")));
+
+    let _gateway = site.gateway("a").await;
+    eventually(async || site.json("journal unresolved").await.1.is_empty()).await;
+    assert_eq!(site.run("renew a.test").await.0, 0);
+    assert_eq!(column(&site.json("journal").await.1, "state"), json!(["applied", "not_applied", "applied"]));
+}
+
+#[tokio::test]
 async fn polled_messages_are_stored_and_read_by_cursor() {
     let site = Site::new("").await;
     let ids = ["one", "two"].map(|text| site.sandbox.push_message(USER, text, None));

@@ -14,6 +14,8 @@ pub struct Account {
     pub(crate) port: u16,
     pub(crate) environment: Option<Environment>,
     pub(crate) max_connections: usize,
+    /// Elements, by namespace and name, that give a change a price.
+    pub(crate) charged: Vec<(String, String)>,
 }
 
 impl Account {
@@ -69,6 +71,11 @@ impl Account {
         self.max_connections
     }
 
+    /// Whether the profile has [said](crate::session::SessionBuilder::charges_for) that this element has a price.
+    pub fn is_charged_for(&self, namespace: &str, name: &str) -> bool {
+        self.charged.iter().any(|element| element.0 == namespace && element.1 == name)
+    }
+
     /// `user@host:port`, which is the same in every process that uses the account.
     pub fn key(&self) -> String {
         format!("{}@{}:{}", self.user, self.host.to_ascii_lowercase(), self.port)
@@ -90,4 +97,5 @@ pub(crate) struct Labels {
     pub(crate) origin: Option<Arc<str>>,
     pub(crate) reference: Option<Arc<str>>,
     pub(crate) claim: Option<Arc<str>>,
+    pub(crate) looked_up_at: Option<chrono::DateTime<chrono::Utc>>,
 }

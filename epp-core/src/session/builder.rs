@@ -19,6 +19,7 @@ pub struct SessionBuilder {
     sets: Vec<LoginSet>,
     hooks: Vec<Arc<dyn Hook>>,
     aliases: Vec<(String, String)>,
+    charged: Vec<(String, String)>,
     login_id: Option<String>,
     connections: usize,
     keep_alive: Duration,
@@ -44,6 +45,7 @@ impl SessionBuilder {
             sets,
             hooks,
             aliases,
+            charged: Vec::new(),
             login_id,
             connections: 2,
             keep_alive,
@@ -69,6 +71,13 @@ impl SessionBuilder {
     /// Has the registry's own URI stand for a standard one, in both directions.
     pub fn namespace(mut self, standard: impl Into<String>, theirs: impl Into<String>) -> Self {
         self.aliases.push((standard.into(), theirs.into()));
+        self
+    }
+
+    /// Says that a change with this element in it can be charged for, so that a journal holds back its repeat while its
+    /// outcome is unknown. Creates, renewals, transfer requests, restores and what carries a fee need no mention.
+    pub fn charges_for(mut self, namespace: impl Into<String>, name: impl Into<String>) -> Self {
+        self.charged.push((namespace.into(), name.into()));
         self
     }
 
@@ -110,6 +119,7 @@ impl SessionBuilder {
             host: dialer.host.clone(),
             port: dialer.port,
             environment,
+            charged: self.charged,
             max_connections: config.connections.unwrap_or(self.connections),
         };
         let mut hello =

@@ -38,6 +38,12 @@ impl Session {
         for hook in opener.hooks.iter().filter(|_| next.is_typed()) {
             hook.extend(&next.request, extensions.to_mut())?;
         }
+        let mut permits = Vec::new();
+        for hook in opener.hooks.iter() {
+            if hook.watches(&next.request) {
+                permits.push(hook.queue(&next.request).await?);
+            }
+        }
 
         let ahead = shared.admitted.fetch_add(1, Ordering::Relaxed);
         let _admitted = OnDrop(|| _ = shared.admitted.fetch_sub(1, Ordering::Relaxed));

@@ -37,11 +37,18 @@ pub trait Hook: Send + Sync {
         None
     }
 
-    /// Whether [`before`](Self::before) and [`after`](Self::after) are to run for this command; by default they are.
-    /// A query that no hook watches takes a shorter way.
+    /// Whether [`queue`](Self::queue), [`before`](Self::before) and [`after`](Self::after) are to run for this command;
+    /// by default they are. A query that no hook watches takes a shorter way.
     fn watches(&self, request: &Request) -> bool {
         let _ = request;
         true
+    }
+
+    /// Runs before a command joins the session's queue, and can make it wait or refuse it. The permit is held until the
+    /// command has ended or its caller has gone. Commands that wait here may be overtaken.
+    async fn queue(&self, request: &Request) -> Result<Permit> {
+        let _ = request;
+        Ok(Permit::default())
     }
 
     /// Runs just before a command is sent. After an error it is not sent, and the caller gets that error.
@@ -60,7 +67,7 @@ pub trait Hook: Send + Sync {
     }
 }
 
-/// Leave to hold a connection, from [`Hook::admit`].
+/// Leave to hold a connection, from [`Hook::admit`], or to send a command, from [`Hook::queue`].
 #[derive(Default)]
 pub struct Permit {
     _held: Option<Box<dyn Any + Send>>,
@@ -68,7 +75,7 @@ pub struct Permit {
 }
 
 impl Permit {
-    /// A permit that drops `held` once the connection has closed.
+    /// A permit that drops `held` once the connection has closed, or the command has ended.
     pub fn new(held: impl Any + Send) -> Self {
         Self { _held: Some(Box::new(held)), revoked: None }
     }
@@ -103,6 +110,11 @@ pub async fn on_behalf_of<F: Future>(origin: impl Into<Arc<str>>, work: F) -> F:
 /// Runs `work` so that hooks see `reference`, such as an order number, on each command that it sends.
 pub async fn with_reference<F: Future>(reference: impl Into<Arc<str>>, work: F) -> F::Output {
     LABELS.scope(Labels { reference: Some(reference.into()), ..Labels::current() }, work).await
+}
+
+/// Runs `work` so that hooks see [`Request::looked_up_at`] on each command that it sends.
+pub(crate) async fn as_looked_up<F: Future>(looked_up_at: Option<chrono::DateTime<chrono::Utc>>, work: F) -> F::Output {
+    LABELS.scope(Labels { looked_up_at, ..Labels::current() }, work).await
 }
 
 /// Runs `work` so that the journal ties each change that it sends to an idempotency key.

@@ -26,6 +26,7 @@ pub use builder::SessionBuilder;
 pub(crate) use builder::Target;
 pub use diagnose::Step;
 
+pub(crate) use hook::as_looked_up;
 #[doc(hidden)]
 pub use hook::under_claim;
 pub use hook::{Hook, Permit, on_behalf_of, with_reference};

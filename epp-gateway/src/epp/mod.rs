@@ -15,9 +15,9 @@ use epp_core::{Code, ErrorKind, RawCommand, Registry, ServerFrame, Verb};
 use futures_util::stream::FuturesOrdered;
 use futures_util::{SinkExt, StreamExt};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
-use tokio::task::JoinHandle;
 use tokio::time::{Instant, sleep_until, timeout};
 use tokio_util::codec::Framed;
+use tokio_util::task::AbortOnDropHandle;
 
 use self::bridged::Speech;
 use self::greeting::Greeter;
@@ -63,7 +63,7 @@ struct Conversation {
     /// Set by a login, on a listener with a bridge.
     speech: Option<Arc<Speech>>,
     failed_logins: u32,
-    queries: FuturesOrdered<JoinHandle<Answer>>,
+    queries: FuturesOrdered<AbortOnDropHandle<Answer>>,
     held: Option<Held>,
 }
 
@@ -146,11 +146,11 @@ impl Conversation {
             (Ok(command), Some(client)) if matches!(command.verb(), Verb::Check | Verb::Info) => {
                 let (shared, registry, speech) = (self.shared.clone(), self.registry.clone(), self.speech.clone());
                 // A task of its own, so that a client that is slow to read holds no place on a connection.
-                self.queries.push_back(tokio::spawn(async move {
+                self.queries.push_back(AbortOnDropHandle::new(tokio::spawn(async move {
                     let id = command.client_transaction_id().map(str::to_owned);
                     let answer = pass_on(&shared, &*registry, &client, speech.as_deref(), command, &frame).await;
                     answer.unwrap_or_else(|reply| Answer::local(reply, id.as_deref()))
-                }));
+                })));
             }
             (command, _) => self.held = Some(Held::Frame(frame, Box::new(command))),
         }

@@ -52,10 +52,11 @@ pub(crate) fn listen(shared: &Arc<Shared>, listener: Listener) {
 }
 
 async fn serve(shared: Arc<Shared>, router: Router, accepted: Accepted) {
-    let Accepted { stream, ip, is_excess, .. } = accepted;
+    let Accepted { stream, ip, is_excess, place, .. } = accepted;
     let (router, settings) = (TowerToHyperService::new(router), &shared.settings);
     let is_working = watch::Sender::new(false);
-    let service = service_fn(|request| {
+    let service = service_fn(|mut request: Request<Incoming>| {
+        request.extensions_mut().insert(place.clone());
         is_working.send_replace(true);
         answer(&shared, &router, request, ip, is_excess).inspect(|_| _ = is_working.send_replace(false))
     });
@@ -100,9 +101,8 @@ async fn answer(
 async fn health(State(shared): State<Arc<Shared>>) -> Response {
     match timeout(Duration::from_secs(5), shared.journal.ping()).await {
         Ok(Ok(())) => Json(json!({"status": "ok"})).into_response(),
-        _ => {
-            Outcome::failure(StatusCode::SERVICE_UNAVAILABLE, "storage", "the journal does not answer").into_response()
-        }
+        _ => Outcome::failure(StatusCode::SERVICE_UNAVAILABLE, "storage", "the journal cannot be written")
+            .into_response(),
     }
 }
 

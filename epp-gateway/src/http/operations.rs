@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use axum::Extension;
 use axum::body::{Body, to_bytes};
 use axum::extract::rejection::{PathRejection, QueryRejection};
 use axum::extract::{Path, Query, State};
@@ -18,7 +19,8 @@ use super::routing::{Routing, Share};
 use super::{Outcome, idempotency};
 use crate::clients::Client;
 use crate::gateway::Shared;
-use crate::relay;
+use crate::socket::Place;
+use crate::{lanes, relay};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -28,6 +30,7 @@ pub(super) struct Parameters {
 
 pub(super) async fn handle(
     State(shared): State<Arc<Shared>>,
+    Extension(place): Extension<Place>,
     Caller(client): Caller,
     name: Result<Path<String>, PathRejection>,
     parameters: Result<Query<Parameters>, QueryRejection>,
@@ -40,13 +43,17 @@ pub(super) async fn handle(
     let routing = Routing { registries: &shared.registries, client: &client };
     let shares = routing.shares(&name, parameters.registry.as_deref(), &args)?;
     let job = Job { shared: shared.clone(), client, shares, args };
-    job.authorize()?;
+    if !job.authorize()? {
+        // A query needs no key, and ends with this future if its client goes.
+        return Ok(job.run().await);
+    }
     // On a task of its own, so that an operation of several commands is finished and recorded if the client goes.
     let task = shared.server.spawn(async move {
-        let Some(key) = key else { return job.run().await };
+        let (_place, run) = (place, || lanes::as_change(job.run()));
+        let Some(key) = key else { return run().await };
         let registries: Vec<_> = job.shares.iter().map(|share| share.registry.name()).collect();
         let request = json!({"operation": name, "registries": registries, "args": job.args});
-        idempotency::once(&job.shared, &job.client, &key, &request, job.run()).await
+        idempotency::once(&job.shared, &job.client, &key, &request, run).await
     });
     let interrupted = || Error::new(ErrorKind::OutcomeUnknown, "outcome unknown: the operation was interrupted");
     Ok(task.await.ok().flatten().ok_or_else(interrupted)?)
@@ -75,19 +82,23 @@ struct Job {
 }
 
 impl Job {
-    fn authorize(&self) -> Result<(), Outcome> {
+    /// Refuses what the client may not do, and says whether the job may change something.
+    fn authorize(&self) -> Result<bool, Outcome> {
+        let mut may_change = false;
         for Share { registry, operation, .. } in &self.shares {
-            let permitted = match operation.name() {
+            let is_change = match operation.name() {
                 "send" => {
                     let (command, frame) = self.frame(&**registry)?;
-                    relay::screen(&self.client, registry.name(), &command, &frame)
+                    relay::screen(&self.client, registry.name(), &command, &frame).map_err(Outcome::forbidden)?;
+                    command.verb().is_change()
                 }
-                name if name.starts_with("transfer ") && self.args.get("op") == Some(&json!("query")) => Ok(()),
-                _ => self.client.permit(registry.name(), operation.is_change()),
+                name if name.starts_with("transfer ") && self.args.get("op") == Some(&json!("query")) => false,
+                _ => operation.is_change(),
             };
-            permitted.map_err(Outcome::forbidden)?;
+            self.client.permit(registry.name(), is_change).map_err(Outcome::forbidden)?;
+            may_change |= is_change;
         }
-        Ok(())
+        Ok(may_change)
     }
 
     async fn run(&self) -> Outcome {

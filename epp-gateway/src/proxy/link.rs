@@ -35,7 +35,7 @@ enum Due {
 
 pub(super) async fn serve(settings: Arc<ProxyBuilder>, stopping: CancellationToken, accepted: Accepted) {
     static CONNECTIONS: AtomicU64 = AtomicU64::new(1);
-    let Accepted { stream, ip, certificate, is_excess } = accepted;
+    let Accepted { stream, ip, certificate, is_excess, .. } = accepted;
     let peer = Peer { connection: CONNECTIONS.fetch_add(1, Ordering::Relaxed), ip, certificate };
     let mut client = Framed::new(stream, FrameCodec::new(MAX_FRAME));
     let opened = match is_excess {

@@ -10,6 +10,7 @@ mod epp;
 #[allow(dead_code, unreachable_pub)]
 #[path = "../../examples/rewrite.rs"]
 mod example;
+mod fairness;
 mod http;
 mod idempotency;
 mod lifecycle;
@@ -18,4 +19,5 @@ mod perl;
 mod polling;
 mod proxy;
 mod reload;
+mod repeats;
 mod wire;

@@ -57,6 +57,11 @@ impl Bench {
         }
     }
 
+    /// Leaves the changes as release 0.1.0 wrote them, when nothing held a repeat back.
+    pub(crate) async fn forget_holds(&self) {
+        self.execute("UPDATE epp_changes SET charge = NULL").await;
+    }
+
     pub(crate) fn received(&self, verb: &str) -> usize {
         self.sandbox.history().iter().filter(|exchange| exchange.verb == verb).count()
     }

@@ -1,66 +1,115 @@
-use epp_core::ErrorKind;
-use epp_journal::{Claim, Claimed, State};
+use std::future::pending;
+
+use epp_core::{Error, ErrorKind, Result};
+use epp_journal::{Once, State};
+use epp_sandbox::Fault;
 use futures_util::future::join_all;
-use serde_json::json;
+use serde_json::{Value, json};
+use tokio::sync::Barrier;
 
 use crate::bench::{Bench, Process, eventually};
 
 on_both!(
     a_key_gives_its_first_result_to_its_own_client_and_request,
-    only_one_of_many_claims_wins,
+    only_one_of_many_attempts_sends,
+    of_two_processes_that_start_on_one_key_only_one_can_send,
     a_crash_frees_a_key_only_if_nothing_was_sent,
-    a_process_that_has_lost_its_key_cannot_send,
+    a_key_that_a_dead_process_took_and_never_used_is_free,
+    a_request_that_was_held_back_leaves_its_key_free,
+    a_key_stored_with_its_quotes_still_counts,
 );
 
-async fn ask(process: &Process, key: &str) -> Claimed {
-    process.journal.claim("shop", key, &json!({"a": 1, "b": 2})).await.unwrap()
+async fn once<T: serde::Serialize>(
+    process: &Process,
+    key: &str,
+    work: impl Future<Output = Result<T>>,
+) -> Once<Result<T>> {
+    process.journal.once("shop", key, &json!({"a": 1, "b": 2}), work).await.unwrap()
 }
 
-async fn claim(process: &Process, key: &str) -> Claim {
-    match ask(process, key).await {
-        Claimed::New(claim) => claim,
-        other => panic!("{other:?}"),
-    }
+fn is_done<T>(once: &Once<Result<T>>) -> bool {
+    matches!(once, Once::Done { result: Ok(_), unrecorded: None, .. })
 }
 
 async fn a_key_gives_its_first_result_to_its_own_client_and_request(bench: Bench) {
     let first = bench.start().await;
-    claim(&first, "k").await.finish(json!({"code": 1000, "auth_code": "Very-secret"})).await.unwrap();
+    assert!(is_done(&once(&first, "k", async { Ok(json!({"code": 1000, "auth_code": "Very-secret"})) }).await));
     first.journal.close().await;
 
     let journal = bench.start().await.journal;
-    let Claimed::Finished(result) = journal.claim("shop", "k", &json!({"b": 2, "a": 1})).await.unwrap() else {
-        panic!()
-    };
+    let ask = async |client, request: Value| journal.once(client, "k", &request, async { Ok(()) }).await.unwrap();
+    let Once::Replayed(result) = ask("shop", json!({"b": 2, "a": 1})).await else { panic!() };
     assert_eq!(result, json!({"code": 1000, "auth_code": null}));
-    assert!(matches!(journal.claim("shop", "k", &json!({"a": 1})).await.unwrap(), Claimed::Mismatch));
-    assert!(matches!(journal.claim("billing", "k", &json!({"a": 1})).await.unwrap(), Claimed::New(_)));
+    assert!(matches!(ask("shop", json!({"a": 1})).await, Once::Mismatch));
+    assert!(is_done(&ask("billing", json!({"a": 1})).await));
 }
 
-async fn only_one_of_many_claims_wins(bench: Bench) {
+async fn only_one_of_many_attempts_sends(bench: Bench) {
     let processes = [bench.start().await, bench.start().await];
-    let claims = join_all((0..16).map(|n| ask(&processes[n % 2], "k"))).await;
-    assert_eq!(claims.iter().filter(|it| matches!(it, Claimed::New(_))).count(), 1);
-    assert_eq!(claims.iter().filter(|it| matches!(it, Claimed::Running)).count(), 15);
+    let attempt = async |n: usize| once(&processes[n % 2], "k", processes[n % 2].create(&format!("n{n}.test"))).await;
+    let attempts = join_all((0..16).map(attempt)).await;
+    assert_eq!(attempts.iter().filter(|it| is_done(it)).count(), 1);
+    assert_eq!(attempts.iter().filter(|it| matches!(it, Once::Running | Once::Replayed(_))).count(), 15);
+    assert_eq!(bench.received("create"), 1);
+}
+
+async fn of_two_processes_that_start_on_one_key_only_one_can_send(bench: Bench) {
+    let (one, two, both_started) = (bench.start().await, bench.start().await, Barrier::new(2));
+    let attempt = async |process: &Process, name| {
+        let work = async {
+            both_started.wait().await;
+            process.create(name).await
+        };
+        once(process, "k", work).await
+    };
+    let attempts = <[_; 2]>::from(tokio::join!(attempt(&one, "a.test"), attempt(&two, "b.test")));
+    assert!(attempts.iter().any(is_done) && attempts.iter().any(|it| matches!(it, Once::Running)));
+    assert_eq!(one.states().await, [State::Applied]);
+    assert_eq!(bench.received("create"), 1);
 }
 
 async fn a_crash_frees_a_key_only_if_nothing_was_sent(bench: Bench) {
     let (crashing, next) = (bench.start().await, bench.start().await);
-    let (used, _unused) = (claim(&crashing, "used").await, claim(&crashing, "unused").await);
-    used.run(epp_core::session::with_reference("order 7", crashing.create("a.test"))).await.unwrap();
-    crashing.journal.close().await;
-
-    eventually(async || matches!(ask(&next, "unused").await, Claimed::New(_))).await;
-    let Claimed::Interrupted(changes) = ask(&next, "used").await else { panic!() };
+    let used = async {
+        epp_core::session::with_reference("order 7", crashing.create("a.test")).await?;
+        pending::<Result<()>>().await
+    };
+    let crash = async {
+        eventually(async || next.states().await == [State::Applied]).await;
+        assert!(matches!(once(&next, "used", async { Ok(()) }).await, Once::Running));
+        crashing.journal.close().await;
+    };
+    tokio::select! {
+        _ = once(&crashing, "used", used) => panic!(),
+        _ = once(&crashing, "unused", pending::<Result<()>>()) => panic!(),
+        () = crash => {}
+    }
+    assert!(is_done(&once(&next, "unused", async { Ok(()) }).await));
+    eventually(async || !matches!(once(&next, "used", async { Ok(()) }).await, Once::Running)).await;
+    let Once::Interrupted(changes) = once(&next, "used", async { Ok(()) }).await else { panic!() };
     assert_eq!(changes.iter().map(|entry| entry.state).collect::<Vec<_>>(), [State::Applied]);
     assert_eq!(changes[0].reference.as_deref(), Some("order 7"));
 }
 
-async fn a_process_that_has_lost_its_key_cannot_send(bench: Bench) {
-    let (slow, next) = (bench.start().await, bench.start().await);
-    let lost = claim(&slow, "k").await;
-    bench.execute("UPDATE epp_idempotency_keys SET owner = 'process-that-seems-dead'").await;
-    let _taken = claim(&next, "k").await;
-    assert_eq!(lost.run(slow.create("a.test")).await.unwrap_err().kind(), ErrorKind::Withheld);
-    assert_eq!(bench.received("create"), 0);
+async fn a_key_that_a_dead_process_took_and_never_used_is_free(bench: Bench) {
+    let process = bench.start().await;
+    once(&process, "k", async { Ok(()) }).await;
+    bench.execute("UPDATE epp_idempotency_keys SET result = NULL, owner = 'process-that-has-gone'").await;
+    assert!(is_done(&once(&process, "k", process.create("a.test")).await));
+}
+
+async fn a_request_that_was_held_back_leaves_its_key_free(bench: Bench) {
+    let process = bench.start().await;
+    bench.sandbox.inject("create", Fault::CutBefore);
+    process.create("a.test").await.unwrap_err();
+    let Once::Done { result, .. } = once(&process, "k", process.create("a.test")).await else { panic!() };
+    assert_eq!(result.as_ref().map_err(Error::kind), Err(ErrorKind::Withheld));
+    process.reconcile().await;
+    assert!(is_done(&once(&process, "k", process.create("a.test")).await));
+}
+
+async fn a_key_stored_with_its_quotes_still_counts(bench: Bench) {
+    let process = bench.start().await;
+    once(&process, "\"k\"", async { Ok(1) }).await;
+    assert!(matches!(once(&process, "k", async { Ok(2) }).await, Once::Replayed(result) if result == 1));
 }

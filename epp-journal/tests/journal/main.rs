@@ -24,8 +24,10 @@ macro_rules! on_both {
 
 mod bench;
 mod changes;
+mod holds;
 mod idempotency;
 mod messages;
 mod opening;
 mod reconcile;
 mod sharing;
+mod verdicts;

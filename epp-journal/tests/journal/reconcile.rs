@@ -83,10 +83,13 @@ async fn a_slow_registry_is_given_time(bench: Bench) {
 async fn a_retry_does_not_lend_its_effect_to_the_first_try(bench: Bench) {
     let process = bench.start().await;
     lose(&bench, Fault::CutBefore, process.create("a.test")).await;
+    bench.forget_holds().await;
     process.create("a.test").await.unwrap();
     lose(&bench, Fault::CutAfter, process.create("b.test")).await;
+    bench.forget_holds().await;
     process.create("b.test").await.unwrap_err();
     lose(&bench, Fault::CutBefore, process.create("c.test")).await;
+    bench.forget_holds().await;
     lose(&bench, Fault::CutAfter, process.create("c.test")).await;
     assert_eq!(process.reconcile().await, [NotApplied, Applied, Applied, Refused, Unknown, Unknown]);
 }

@@ -10,6 +10,7 @@ use crate::{DomainName, Error, Result, TransferOp};
 
 /// Children of an object's element that say which object it is.
 const SUBJECTS: [&str; 4] = ["name", "id", "domainName", "contactId"];
+const CHANGES: [&str; 5] = ["create", "update", "delete", "renew", "transfer"];
 const REFERENCES: [&str; 4] = ["registrant", "contact", "hostObj", "hostName"];
 
 /// A whole frame that someone else wrote, for [`Session::send_raw`](crate::Session::send_raw).
@@ -68,12 +69,12 @@ impl RawCommand {
             return Err(Error::invalid(format!("<{}> must hold one object element", action.name())));
         }
         // Some servers act on the inner element, whatever the verb around it.
-        let is_change = |name| matches!(name, "create" | "update" | "delete" | "renew" | "transfer");
         if let Some(object) =
-            object.filter(|it| is_change(it.name()) && it.name() != action.name() && !verb.is_change())
+            object.filter(|it| CHANGES.contains(&it.name()) && it.name() != action.name() && !verb.is_change())
         {
             return Err(Error::invalid(format!("<{}> cannot go inside <{}>", object.name(), action.name())));
         }
+        let verb = if may_hide_change(verb, action, command) { Verb::Other } else { verb };
         let mut services: Services = smallvec![object.map(namespace).unwrap_or_default()];
         services.extend(command.children("extension").flat_map(Node::elements).map(namespace));
         let mut names = object.map(names).unwrap_or_default();
@@ -131,6 +132,16 @@ impl RawCommand {
         };
         Draft { request: request.into(), ending }
     }
+}
+
+/// Whether a query holds something that is not known to be one, such as a registry's own `release` inside `<info>`.
+/// It is then given the care of a change: never retried, recorded, and kept from those who may only read.
+fn may_hide_change(verb: Verb, action: Node<'_>, command: Node<'_>) -> bool {
+    let is_own = |node: &Node<'_>| node.name() == action.name();
+    let is_query = |node: Node<'_>| is_own(&node) || matches!(node.name(), "check" | "info" | "list");
+    let mut extensions = command.children("extension").flat_map(Node::elements);
+    !verb.is_change()
+        && (!action.elements().all(is_query) || extensions.any(|node| !is_own(&node) && CHANGES.contains(&node.name())))
 }
 
 fn only<'a>(mut nodes: impl Iterator<Item = Node<'a>>) -> Option<Node<'a>> {
@@ -199,6 +210,16 @@ mod tests {
         assert!(parse("<e:check><d:check/></e:check><e:delete><d:delete/></e:delete>").is_err());
         assert!(parse("<e:info><d:delete/></e:info>").is_err());
         assert!(parse("<e:info><d:info/><d:delete/></e:info>").is_err());
+        for inner in [
+            "<e:info><d:release/></e:info>",
+            "<e:check><d:unrenew/></e:check>",
+            "<e:transfer op='query'><d:accept/></e:transfer>",
+            "<e:poll op='req'><d:lock/><d:lock/></e:poll>",
+            "<e:info><d:info/></e:info><e:extension><d:update/></e:extension>",
+        ] {
+            assert!(parse(inner).unwrap().verb().is_change(), "{inner}");
+        }
+        assert_eq!(parse("<e:info><d:list/></e:info>").unwrap().verb(), Verb::Info);
         assert!(parse("<e:transfer op='release'><d:transfer/></e:transfer>").unwrap().verb().is_change());
         assert!(!parse("<e:transfer op='query'><d:transfer/></e:transfer>").unwrap().verb().is_change());
     }

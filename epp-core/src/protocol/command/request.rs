@@ -79,6 +79,12 @@ impl Request {
         self.labels.reference.as_deref()
     }
 
+    /// For a renewal whose caller gave no expiry date, when the look at the domain began. The registry cannot tell such
+    /// a renewal from a repeat of one that it has made since.
+    pub fn looked_up_at(&self) -> Option<DateTime<Utc>> {
+        self.labels.looked_up_at
+    }
+
     /// The claim on an idempotency key that it is sent under.
     #[doc(hidden)] // For the crates of this workspace, and not stable.
     pub fn claim(&self) -> Option<&str> {

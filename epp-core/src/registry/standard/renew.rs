@@ -18,13 +18,14 @@ pub async fn renew_domain(registry: &(impl Registry + ?Sized), mut renew: Renew)
         ));
     }
     let mut warning = None;
+    let looked_up_at = renew.current_expiry.is_none().then(chrono::Utc::now);
     if renew.current_expiry.is_none() || renew.unless_auto_renewed {
         let info = registry.info_domain(Info::new(&renew.name)).await?;
         warning = check_auto_renewal(&renew, &info)?;
         renew.current_expiry = Some(renew.current_expiry.map_or_else(|| expiry(info), Ok)?);
     }
     agree(registry, &renew.name, Action::Renew, renew.period, &mut renew.extensions).await?;
-    let mut reply = registry.session().send(&renew).await?;
+    let mut reply = crate::session::as_looked_up(looked_up_at, registry.session().send(&renew)).await?;
     warning.into_iter().for_each(|warning| reply.warn(warning));
     Ok(reply)
 }
