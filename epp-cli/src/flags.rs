@@ -24,7 +24,7 @@ pub(crate) struct Flags {
     /// The registry to use [default: the one whose zone a domain is in]
     #[arg(short, long, value_name = "NAME")]
     pub(crate) registry: Option<String>,
-    /// Use the built-in simulated registries: uk, com, xyz and test
+    /// Use simulated registries, one for each profile: uk, com, xyz, test and more
     #[arg(long, conflicts_with_all = ["config", "host", "environment", "port"])]
     pub(crate) sandbox: bool,
     /// Print one JSON object per line

@@ -58,7 +58,7 @@ impl Targets {
             Some(path) => Config::load(path),
             None if flags.sandbox => {
                 let config;
-                (config, self.sandboxes) = crate::sandbox::start(flags.profile.as_deref()).await?;
+                (config, self.sandboxes) = crate::sandbox::start(flags.profile.as_deref(), true).await?;
                 Ok(config)
             }
             None if is_direct => Ok(Config::find()?.unwrap_or_default()),

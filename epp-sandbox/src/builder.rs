@@ -39,7 +39,7 @@ pub struct Builder {
 
 impl Builder {
     pub(crate) fn new(dialect: AnyDialect) -> Self {
-        let rules = dialect.rules();
+        let (rules, (offered, aliases)) = (dialect.rules(), dialect.offer());
         Self {
             dialect,
             listen: (Ipv4Addr::LOCALHOST, 0).into(),
@@ -50,9 +50,9 @@ impl Builder {
             idle_timeout: rules.idle_timeout,
             delay: Duration::ZERO,
             state_file: None,
-            offered: Vec::new(),
+            offered,
             withheld: Vec::new(),
-            aliases: Vec::new(),
+            aliases,
             max_check: rules.max_check,
             record: true,
             on_demand: false,

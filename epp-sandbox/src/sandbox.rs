@@ -84,9 +84,9 @@ impl Sandbox {
         self.server.config.dialect.profile()
     }
 
-    /// Zones to try it with: one or more.
-    pub fn zones(&self) -> Vec<&'static str> {
-        self.server.config.dialect.zones()
+    /// The zones to try a profile's sandbox with: one or more.
+    pub fn zones_of(profile: &'static Profile) -> Vec<&'static str> {
+        AnyDialect::of(profile).zones()
     }
 
     /// The registry's time, in whole seconds: the real time plus every [`advance`](Self::advance).
@@ -102,8 +102,8 @@ impl Sandbox {
     /// Gives each account the names that are known to be on the registry's own test server, such as Nominet's
     /// `duncan-TAG.co.uk`. A name that exists is left as it is. It fails if none are known for the dialect.
     pub fn load_test_data(&self) -> Result<(), Error> {
-        let unknown = || Error::Setting(format!("no test data is known for the dialect {}", self.dialect()));
-        let load = self.dialect().rules().test_data.ok_or_else(unknown)?;
+        let unknown = || Error::Setting(format!("no test data is known for the dialect {}", self.profile()));
+        let load = self.server.config.dialect.rules().test_data.ok_or_else(unknown)?;
         let accounts = &self.server.config.accounts;
         self.server.engine().store.transact(|state| accounts.iter().for_each(|account| load(state, account)))
     }

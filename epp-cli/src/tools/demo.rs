@@ -2,7 +2,7 @@
 
 use epp_core::contact::{self, Address, PostalInfo};
 use epp_core::domain::{self, TransferredOut};
-use epp_core::{DomainName, Error, Feature, Period, Registry, Result, Status, Timestamp, TransferOp, host};
+use epp_core::{DomainName, Error, Feature, Period, Profile, Registry, Result, Status, Timestamp, TransferOp, host};
 use epp_sandbox::{Dialect, OTHER_USER, PASSWORD, Sandbox};
 use serde_json::json;
 
@@ -27,6 +27,10 @@ pub(super) async fn run(printer: Printer) -> Result<()> {
         for registry in [ours, theirs] {
             registry.session().close().await;
         }
+    }
+    let others = Profile::all().len().saturating_sub(Dialect::ALL.len());
+    if others > 0 {
+        output::note(format!("\n{others} more profiles do the same: `epp --sandbox selftest` tries each."));
     }
     Ok(())
 }

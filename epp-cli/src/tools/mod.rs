@@ -10,6 +10,7 @@ mod journal;
 mod manual;
 mod profiles;
 mod proxy;
+mod selftest;
 mod serve;
 
 use std::path::PathBuf;
@@ -35,6 +36,9 @@ pub(crate) enum Tool {
     /// Test each step from the configuration to a login
     #[command(after_help = "Example: epp -r uk doctor")]
     Doctor,
+    /// Try a profile on a registry's test environment, and report what works
+    #[command(after_help = "Example: epp -r ote selftest --output report.json")]
+    Selftest(selftest::Selftest),
     /// List the kinds of registry that this program knows
     #[command(after_help = "Example: epp profiles")]
     Profiles,
@@ -114,6 +118,7 @@ impl Tool {
     pub(crate) async fn run(self, console: &mut Console) -> Result<Status> {
         match self {
             Self::Doctor => return doctor::run(console).await,
+            Self::Selftest(selftest) => return selftest.run(console).await,
             Self::Decode { files } => return decode::run(console, &files),
             Self::Journal(journal) => return journal.run(console).await,
             Self::Gateway => gateway::run(console).await,

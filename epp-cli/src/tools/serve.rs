@@ -2,8 +2,8 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use epp_core::{Error, Result, Secret};
-use epp_sandbox::{Dialect, OTHER_USER, PASSWORD, Sandbox, USER};
+use epp_core::{Error, Profile, Result, Secret};
+use epp_sandbox::{OTHER_USER, PASSWORD, Sandbox, USER};
 use serde_json::json;
 
 use crate::console::Console;
@@ -11,9 +11,9 @@ use crate::{output, paths};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Serve {
-    /// The registry to simulate: a profile's name
+    /// The registry to simulate: a profile's name, or its file
     #[arg(long, value_name = "NAME")]
-    dialect: Dialect,
+    dialect: String,
     /// The address and port; port 0 is any that is free
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:7000", value_parser = address)]
     listen: SocketAddr,
@@ -38,7 +38,10 @@ pub(crate) fn address(text: &str) -> Result<SocketAddr, String> {
 
 impl Serve {
     pub(super) async fn run(self, console: &Console) -> Result<()> {
-        let mut builder = Sandbox::builder(self.dialect).listen(self.listen).tls(!console.flags.nossl).record(false);
+        let mut builder = Sandbox::simulate(Profile::find(&self.dialect)?)
+            .listen(self.listen)
+            .tls(!console.flags.nossl)
+            .record(false);
         for account in &self.account {
             let (user, password) =
                 account.expose().split_once(':').ok_or_else(|| Error::invalid("--account takes USER:PASS"))?;
@@ -59,12 +62,10 @@ impl Serve {
             // This writes the file, so that `sandbox advance` finds it before any command has come.
             sandbox.advance(Duration::ZERO);
         }
-        let (address, dialect) = (sandbox.address(), self.dialect);
+        let (address, dialect) = (sandbox.address(), sandbox.profile());
         let ca_file = sandbox.ca_pem().map(|pem| save_ca(pem, address.port())).transpose()?;
         match console.printer.is_json {
-            true => console
-                .printer
-                .line(&json!({ "dialect": dialect.to_string(), "address": address, "ca_file": ca_file }))?,
+            true => console.printer.line(&json!({ "dialect": dialect, "address": address, "ca_file": ca_file }))?,
             false => output::print(&format!("Simulating {dialect} on {address}. Nothing here is real."))?,
         }
         let trust = ca_file.as_ref().map_or("--nossl".to_owned(), |path| format!("--ca-file {}", path.display()));
@@ -74,7 +75,7 @@ impl Serve {
             "Connect with: epp --host {} --port {} --profile {} {trust} {login}",
             address.ip(),
             address.port(),
-            dialect.profile()
+            self.dialect
         ));
         if self.account.is_empty() {
             output::note(format!("The account {OTHER_USER} has the same password."));

@@ -5,6 +5,8 @@ mod bulk;
 mod contract;
 mod operator;
 mod pepper;
+mod selftest;
+mod simulations;
 mod slips;
 #[cfg(unix)]
 mod terminal;

@@ -41,7 +41,7 @@ impl DomainName {
     }
 
     /// A zone, which unlike a name may be one label and may be written with a leading dot.
-    pub(crate) fn zone(text: &str) -> Result<String> {
+    pub fn zone(text: &str) -> Result<String> {
         let zone = text.trim();
         to_ascii(zone.strip_prefix('.').unwrap_or(zone))
             .map_err(|why| Error::invalid(format!("{text:?} is not a zone: {why}")))

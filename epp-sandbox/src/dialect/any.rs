@@ -6,6 +6,8 @@ use epp_core::Profile;
 
 use super::derived::Derived;
 use super::{Dialect, Rules};
+use crate::state::Kind;
+use crate::{Request, simulation};
 
 #[derive(Clone, Copy)]
 pub(crate) enum AnyDialect {
@@ -15,7 +17,8 @@ pub(crate) enum AnyDialect {
 
 impl AnyDialect {
     pub(crate) fn of(profile: &'static Profile) -> Self {
-        profile.name().parse().map_or_else(|_| Self::Derived(Derived::of(profile)), Self::BuiltIn)
+        let written = profile.name().parse().ok().filter(|_| simulation::is_linked(profile));
+        written.map_or_else(|| Self::Derived(Derived::of(profile)), Self::BuiltIn)
     }
 
     pub(crate) fn profile(self) -> &'static str {
@@ -27,15 +30,28 @@ impl AnyDialect {
 
     /// The zones to try it with. There is at least one.
     pub(crate) fn zones(self) -> Vec<&'static str> {
-        let zones = match self {
+        match self {
             Self::BuiltIn(dialect) => vec![dialect.zone()],
-            Self::Derived(derived) => derived.zones(),
-        };
-        if zones.is_empty() { vec![Dialect::Generic.zone()] } else { zones }
+            Self::Derived(derived) => derived.zones.clone(),
+        }
     }
 
     pub(crate) fn zone(self) -> &'static str {
         self.zones()[0]
+    }
+
+    /// The rules for a command, which may be those of its domain's zone.
+    pub(crate) fn rules_for(self, request: &Request<'_>) -> &'static Rules {
+        match (self, request.kind(), request.name()) {
+            (Self::Derived(derived), Some(Kind::Domain), Some(name)) => derived.rules_for(name),
+            _ => self.rules(),
+        }
+    }
+
+    /// The extensions and aliases that its rules do not list.
+    pub(crate) fn offer(self) -> (Vec<String>, Vec<(String, String)>) {
+        let Self::Derived(Derived { offer, .. }) = self else { return Default::default() };
+        (offer.extensions.iter().map(|uri| uri.to_string()).collect(), offer.aliases.clone())
     }
 
     pub(crate) fn rules(self) -> &'static Rules {

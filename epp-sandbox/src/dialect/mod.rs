@@ -2,7 +2,7 @@
 
 mod any;
 mod centralnic;
-mod derived;
+pub(crate) mod derived;
 mod generic;
 pub(crate) mod nominet;
 mod nominet_standard;

@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::time::Duration;
 
 use chrono::TimeDelta;
+use epp_core::Capabilities;
 
 use crate::object::auth::Codes;
 use crate::object::domain::{self, Change, Lifecycle, STANDARD_LIFECYCLE};
@@ -12,6 +13,7 @@ use crate::protocol::{Done, Hook, Login, Service};
 use crate::simulation::Simulation;
 use crate::state::{Domain, Message, State, Time};
 
+#[derive(Clone, Copy)]
 pub(crate) struct Rules {
     pub(crate) server_id: &'static str,
     pub(crate) objects: &'static [&'static Service],
@@ -23,12 +25,16 @@ pub(crate) struct Rules {
     pub(crate) ignored: &'static [&'static str],
     /// What a login may name as objects, though the greeting does not.
     pub(crate) also_objects: &'static [&'static str],
+    /// Extensions that work although they are not offered.
+    pub(crate) unannounced: &'static [String],
     /// Whether the greeting after login has only what was announced.
     pub(crate) narrows_greeting: bool,
     /// May refuse a login's set of services, or add to it.
     pub(crate) login: fn(&mut Login) -> Done,
     /// Runs before the hooks of the services.
     pub(crate) policy: Hook,
+    /// The profile's facts that these rules follow.
+    pub(crate) facts: Option<&'static Capabilities>,
     pub(crate) simulation: Option<&'static dyn Simulation>,
     pub(crate) is_http: bool,
 
@@ -62,6 +68,7 @@ pub(crate) struct Rules {
     pub(crate) code_lifetime: Option<TimeDelta>,
     /// Whether another registrar's contact is shown with its details hidden, instead of being refused.
     pub(crate) redacts_contacts: bool,
+    pub(crate) chooses_contact_ids: bool,
     pub(crate) org_roles: &'static [&'static str],
 
     /// Whether host names come back with a trailing dot.
@@ -97,10 +104,12 @@ impl Rules {
         other_objects: &[],
         extensions: &[],
         ignored: &[],
+        unannounced: &[],
         also_objects: &[],
         narrows_greeting: false,
         login: |_| Ok(()),
         policy: |_, _| Ok(()),
+        facts: None,
         simulation: None,
         is_http: false,
         max_connections: None,
@@ -127,6 +136,7 @@ impl Rules {
         codes: Codes::Shown,
         code_lifetime: None,
         redacts_contacts: false,
+        chooses_contact_ids: false,
         org_roles: &["registrar", "reseller", "privacyproxy", "dns-operator"],
         dotted_hosts: false,
         shares_hosts: false,

@@ -127,7 +127,10 @@ pub(crate) fn write(w: &mut Writer<'_>, state: &State, contact: &Contact, code: 
 }
 
 fn create(cx: &mut Context<'_>, node: Node<'_>) -> Done {
-    let id = node.field("id").to_owned();
+    if cx.rules.chooses_contact_ids {
+        cx.chosen_id = Some(new_id(cx.state));
+    }
+    let id = cx.subject();
     ensure(!cx.state.has::<Contact>(&id), 2302, format!("The contact {id} exists"))?;
     let mut contact = Contact { id, record: cx.state.new_record('C', cx.user), ..Contact::default() };
     apply(cx, node, &mut contact)?;
@@ -218,13 +221,14 @@ pub(crate) fn wake(state: &mut State, mut contact: Contact) {
 /// A copy for `sponsor`, not yet stored, under `id` or one that the registry makes up.
 pub(crate) fn copy(state: &mut State, original: &Contact, sponsor: &str, id: Option<String>) -> Contact {
     let record = Record { fields: original.record.fields.clone(), ..state.new_record('C', sponsor) };
-    let id = id.unwrap_or_else(|| {
-        loop {
-            let id = format!("SIM{:08}", state.serial());
-            if !state.has::<Contact>(&id) {
-                break id;
-            }
+    Contact { id: id.unwrap_or_else(|| new_id(state)), record, ..original.clone() }
+}
+
+fn new_id(state: &mut State) -> String {
+    loop {
+        let id = format!("SIM{:08}", state.serial());
+        if !state.has::<Contact>(&id) {
+            return id;
         }
-    });
-    Contact { id, record, ..original.clone() }
+    }
 }

@@ -35,7 +35,7 @@ impl<'a> Context<'a> {
         login: &'a Login,
         request: &'a Request<'a>,
     ) -> Self {
-        let (rules, reply) = (state.rules, Reply::new(1000));
+        let (rules, reply) = (config.dialect.rules_for(request), Reply::new(1000));
         Self {
             config,
             rules,

@@ -3,6 +3,7 @@
 use super::Service;
 use crate::dialect::Rules;
 use crate::extension::PORTABLE;
+use crate::object::{contact, domain, host};
 
 pub(crate) struct Menu {
     pub(super) objects: Vec<String>,
@@ -11,6 +12,7 @@ pub(crate) struct Menu {
     pub(super) services: Vec<&'static Service>,
     /// Pairs of a standard URI and the one used in its place.
     aliases: Vec<(String, String)>,
+    unannounced: &'static [String],
 }
 
 impl Menu {
@@ -29,9 +31,10 @@ impl Menu {
         }
         objects.retain(|uri| !withheld.contains(uri));
         extensions.retain(|uri| !withheld.contains(uri));
-        let mut menu = Self { objects, extensions, services: Vec::new(), aliases };
-        for service in [rules.objects, rules.extensions, PORTABLE].concat() {
-            if service.uris.iter().any(|uri| menu.lists(uri)) && !menu.offers(service) {
+        let mut menu = Self { objects, extensions, services: Vec::new(), aliases, unannounced: rules.unannounced };
+        let standard = [&domain::SERVICE, &contact::SERVICE, &host::SERVICE];
+        for service in [rules.objects, rules.extensions, &standard, PORTABLE].concat() {
+            if service.uris.iter().any(|uri| menu.lists(uri) || menu.hides(uri)) && !menu.offers(service) {
                 menu.services.push(service);
             }
         }
@@ -44,7 +47,12 @@ impl Menu {
 
     /// Whether the URI is offered with nothing of the sandbox's behind it.
     pub(super) fn leaves_open(&self, uri: &str) -> bool {
-        self.lists(uri) && self.service(uri).is_none()
+        (self.lists(uri) || self.hides(uri)) && self.service(uri).is_none()
+    }
+
+    /// Whether commands may use the URI although no greeting or login has it.
+    pub(super) fn hides(&self, uri: &str) -> bool {
+        self.unannounced.iter().any(|it| it == uri)
     }
 
     pub(crate) fn offers(&self, service: &Service) -> bool {

@@ -135,7 +135,7 @@ impl<'a> Request<'a> {
         let object = self.object().map(|node| (node, 2307));
         for (node, code) in object.into_iter().chain(self.extensions.iter().map(|node| (*node, 2103))) {
             let uri = self.uri(node);
-            if !login.names(uri) {
+            if !login.names(uri) && !self.config.menu.hides(uri) {
                 let why = if self.config.menu.lists(uri) { "was not announced at login" } else { "is not offered" };
                 return refuse(code, format!("The namespace \"{}\" {why}", node.namespace()));
             }
@@ -168,7 +168,7 @@ impl<'a> Request<'a> {
         for node in self.extensions.iter().copied() {
             let Some(service) = menu.service(self.uri(node)) else { continue };
             let carries_keys =
-                rules.simulation.is_some() && self.verb() == "transfer" && std::ptr::eq(service, &sec_dns::SERVICE);
+                rules.facts.is_some() && self.verb() == "transfer" && std::ptr::eq(service, &sec_dns::SERVICE);
             let verb = if carries_keys { "create" } else { self.verb() };
             let fitting = service.extends.iter().find(|it| it.fits(node.name(), verb, self.kind()));
             let extension = fitting

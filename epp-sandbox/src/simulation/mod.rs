@@ -34,7 +34,7 @@ mod turn;
 
 pub use chrono::{DateTime, TimeDelta, Utc};
 use epp_core::domain::Role;
-use epp_core::{RegistryConfig, contact, domain};
+use epp_core::{Profile, RegistryConfig, contact, domain};
 pub use rust_decimal::Decimal;
 pub use setup::Setup;
 pub use turn::{Holder, Notice, Turn};
@@ -120,6 +120,13 @@ impl Registration {
 
 inventory::collect!(Registration);
 
-pub(crate) fn find(profile: &str) -> Option<&'static dyn Simulation> {
-    inventory::iter::<Registration>().find(|it| it.profile == profile).map(|it| it.simulation)
+pub(crate) fn of(profile: &Profile) -> Option<&'static dyn Simulation> {
+    inventory::iter::<Registration>()
+        .find(|it| it.profile == profile.name() && is_linked(profile))
+        .map(|it| it.simulation)
+}
+
+/// A user's file may have the name of one of the program's profiles, and has none of that one's code.
+pub(crate) fn is_linked(profile: &Profile) -> bool {
+    Profile::all().into_iter().any(|linked| std::ptr::eq(linked, profile))
 }

@@ -11,6 +11,7 @@ use serde::de::DeserializeOwned;
 
 use super::Bill;
 use crate::Request;
+use crate::dialect::derived::fields;
 use crate::object::billing;
 use crate::protocol::{Context, Part, one_line};
 use crate::state::{Contact, Domain, Host, Message};
@@ -136,16 +137,29 @@ impl<'t, 'a> Turn<'t, 'a> {
         self.cx.charged.clone()
     }
 
+    /// Whether the object exists.
+    pub fn exists(&self, holder: Holder<'_>) -> bool {
+        self.values(holder).is_some()
+    }
+
+    /// An object's value for a field of one of the profile file's extensions, or the first of several.
+    pub fn field(&self, holder: Holder<'_>, extension: &str, field: &str) -> Option<String> {
+        fields::kept(self.values(holder)?, extension, field).into_iter().next()
+    }
+
     /// A value that [`set`](Self::set) has kept.
     pub fn get<T: DeserializeOwned>(&self, holder: Holder<'_>, key: &str) -> Option<T> {
+        serde_json::from_str(self.values(holder)?.get(&own(key))?).ok()
+    }
+
+    fn values(&self, holder: Holder<'_>) -> Option<&BTreeMap<String, String>> {
         let state = &*self.cx.state;
-        let values = match holder {
+        Some(match holder {
             Holder::Domain(name) => &state.get::<Domain>(&name.to_ascii_lowercase())?.record.fields,
             Holder::Contact(id) => &state.get::<Contact>(id)?.record.fields,
             Holder::Host(name) => &state.get::<Host>(&name.to_ascii_lowercase())?.record.fields,
             Holder::Account => &state.registrar(self.cx.user).fields,
-        };
-        serde_json::from_str(values.get(&own(key))?).ok()
+        })
     }
 
     /// Keeps a value, in the state file too; `None` drops it. An object that does not exist keeps nothing, so do this

@@ -27,7 +27,7 @@ pub(crate) async fn run(builder: Builder, options: &str) -> (Report, Sandbox) {
 }
 
 #[tokio::test]
-async fn every_profile_passes_all_that_its_capabilities_allow() {
+async fn every_dialect_passes_all_that_its_capabilities_allow() {
     for (dialect, skipped) in [
         (Dialect::Generic, 0),
         (Dialect::Nominet, 2),
@@ -36,7 +36,7 @@ async fn every_profile_passes_all_that_its_capabilities_allow() {
         (Dialect::Verisign, 2),
     ] {
         let (report, _) = run(Sandbox::builder(dialect), "").await;
-        assert_eq!((report.passed.len(), report.skipped.len()), (12 - skipped, skipped), "{dialect}");
+        assert_eq!((report.passed.len(), report.skipped.len()), (13 - skipped, skipped), "{dialect}");
     }
 }
 
@@ -69,7 +69,8 @@ async fn the_suite_fails_a_registry_that_misbehaves() {
     let fixture = crate::fixture::Fixture::new(Dialect::Generic).await;
     fixture.sandbox.script(|request| (request.verb() == "renew").then(|| epp_sandbox::Script::reply(1000)));
     let failures = Suite::new(&*fixture.registry, &*fixture.other(), "test").run().await.unwrap_err().to_string();
-    assert!(failures.starts_with("a renewal adds to the expiry") && failures.lines().count() == 1, "{failures}");
+    let failed: Vec<_> = failures.lines().filter_map(|line| line.split(':').next()).collect();
+    assert_eq!(failed, ["a renewal adds to the expiry", "what is not supported is refused as such"]);
 }
 
 #[tokio::test]

@@ -76,12 +76,16 @@ impl Login {
         self.unannounced.iter().fold(set, |set, uri| set.with_unannounced(uri))
     }
 
-    pub(super) fn shape(&self, session: SessionBuilder) -> Result<SessionBuilder> {
+    /// [`check`](Self::check) has found any mistake in them.
+    pub(super) fn aliases(&self) -> Vec<(String, String)> {
+        aliases(&self.namespaces, &Place::default()).unwrap_or_default()
+    }
+
+    pub(super) fn shape(&self, session: SessionBuilder) -> SessionBuilder {
         let session = self.connections.into_iter().fold(session, SessionBuilder::connections);
         let session = self.keep_alive.into_iter().fold(session, SessionBuilder::keep_alive);
         let session = self.max_password.into_iter().fold(session, SessionBuilder::max_password);
-        let aliases = aliases(&self.namespaces, &Place::default())?;
-        Ok(aliases.into_iter().fold(session, |session, (standard, theirs)| session.namespace(standard, theirs)))
+        self.aliases().into_iter().fold(session, |session, (standard, theirs)| session.namespace(standard, theirs))
     }
 }
 

@@ -179,6 +179,11 @@ impl Facts {
         self.file.login.greets_as.as_ref().is_some_and(|name| server.to_lowercase().contains(&name.to_lowercase()))
     }
 
+    /// Pairs of a standard URI and the one that the registry uses in its place.
+    pub fn namespaces(&self) -> Vec<(String, String)> {
+        self.file.login.aliases()
+    }
+
     /// The zones that a simulation of the registry serves; the profile's own if the file names none.
     pub fn sandbox_zones(&self) -> &'static [String] {
         if self.file.sandbox.zones.is_empty() { &self.file.zones } else { &self.file.sandbox.zones }

@@ -101,7 +101,7 @@ impl Plain {
             session = session.namespace(standard, theirs);
         }
         let session =
-            options.max_password.into_iter().fold(facts.file.login.shape(session)?, SessionBuilder::max_password);
+            options.max_password.into_iter().fold(facts.file.login.shape(session), SessionBuilder::max_password);
         Ok((PlainBuilder { login, further_logins: Vec::new(), session, configured, keeper }, own))
     }
 }

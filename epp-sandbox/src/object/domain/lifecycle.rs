@@ -16,6 +16,7 @@ const REDEMPTION: TimeDelta = days(30);
 const PENDING_DELETE: TimeDelta = days(5);
 const AUTO_RENEW_PERIOD: &str = "autoRenewPeriod";
 
+#[derive(Clone, Copy)]
 pub(crate) struct Lifecycle {
     /// When the domain next changes by itself.
     pub(crate) due: fn(&Domain) -> Time,
