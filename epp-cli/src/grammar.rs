@@ -72,8 +72,15 @@ impl Grammar {
         let fields = extensions.flat_map(|it| it.fields().iter().map(|arg| (Some(it.name()), arg)));
         let mut keywords: Vec<Keyword> = Vec::new();
         for (extension, arg) in own.chain(fields) {
-            if let Some(words) = arg.words().filter(|words| keywords.iter().all(|known| known.words != *words)) {
-                keywords.push(Keyword { words: words.into_owned(), arg, extension });
+            let Some(words) = arg.words() else { continue };
+            // A profile's field may be called what one of the command's own is.
+            let is_taken = operation.args().iter().any(|own| own.words().as_ref() == Some(&words));
+            let words = match extension.filter(|_| is_taken) {
+                Some(extension) => format!("{}-{words}", extension.replace('_', "-")),
+                None => words.into_owned(),
+            };
+            if keywords.iter().all(|known| known.words != words) {
+                keywords.push(Keyword { words, arg, extension });
             }
         }
         Self { operation, keywords }

@@ -207,13 +207,11 @@ impl Console {
 
     /// The profiles in use, or every profile while there is no usable configuration.
     pub(crate) async fn profiles(&mut self) -> Vec<&'static Profile> {
-        let used =
-            self.registries().await.map(|all| all.iter().map(|it| it.session().profile().name()).collect::<Vec<_>>());
-        let used = used.ok().filter(|used| !used.is_empty());
-        Profile::all()
-            .into_iter()
-            .filter(|profile| used.as_ref().is_none_or(|used| used.contains(&profile.name())))
-            .collect()
+        let mut used: Vec<_> =
+            self.registries().await.iter().flat_map(Registries::iter).map(|it| it.session().profile()).collect();
+        used.sort_by_key(|profile| profile.name());
+        used.dedup_by(|one, other| std::ptr::eq(*one, *other));
+        if used.is_empty() { Profile::all() } else { used }
     }
 
     pub(crate) fn is_simulated(&self, registry: &dyn Registry) -> bool {

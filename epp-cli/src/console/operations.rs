@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use epp_core::operation::{Operation, Output};
-use epp_core::{Error, Profile, Registries, Registry, Result};
+use epp_core::{Error, Profile, Registries, Registry, RegistryConfig, Result};
 use serde_json::{Map, Value};
 
 use super::Console;
@@ -17,7 +17,7 @@ use crate::{check, help};
 impl Console {
     pub(super) async fn run_operation(&mut self, words: &[String]) -> Result<Status> {
         // Mistakes in the words are found with every profile's grammar, before any configuration is needed.
-        let every = Profile::all();
+        let mut every = Profile::all();
         let Some((operation, rest)) = grammar::find(&every, words) else {
             return Err(help::unknown(&self.profiles().await, words));
         };
@@ -27,6 +27,10 @@ impl Console {
         }
         if operation.name() == "hello" && rest.is_empty() {
             return self.hello().await;
+        }
+        if Grammar::new(operation, &every).complete(&rest).is_err() {
+            // The word may be of a profile file that the configuration names.
+            every.extend(self.configured_profiles().await?);
         }
         let placed = Grammar::new(operation, &every).complete(&rest)?;
         // The only operation that names its registry in its data.
@@ -49,6 +53,14 @@ impl Console {
         match args.get("frame").and_then(Value::as_str).filter(|_| operation.name() == "send") {
             Some(frame) => self.send_frame(frame).await,
             None => self.perform(&*registry, operation, args, &options).await,
+        }
+    }
+
+    /// None while there is no configuration, whose lack is reported once the words are right.
+    async fn configured_profiles(&mut self) -> Result<Vec<&'static Profile>> {
+        match self.config().await {
+            Ok(config) => config.registries().iter().map(RegistryConfig::find_profile).collect(),
+            Err(_) => Vec::from_iter(self.flags.profile.as_deref().map(Profile::find)).into_iter().collect(),
         }
     }
 

@@ -1,7 +1,7 @@
 use std::fmt::Write;
 
 use epp_core::session::Step;
-use epp_core::{Result, Stage};
+use epp_core::{Greeting, Profile, Result, Stage, Warning};
 use futures_util::future::join_all;
 use serde_json::json;
 
@@ -19,7 +19,8 @@ pub(super) async fn run(console: &mut Console) -> Result<Status> {
     }
     let reports = join_all(registries.iter().map(|registry| registry.session().diagnose())).await;
     let mut status = Status::Done;
-    for (registry, steps) in registries.iter().zip(reports) {
+    for (registry, mut steps) in registries.iter().zip(reports) {
+        steps.iter_mut().for_each(|step| suggest_profile(registry.session().profile(), step));
         let failure = steps.iter().find_map(|step| step.error.as_ref());
         status = status.max(failure.map_or(Status::Done, Status::of));
         if console.printer.is_json {
@@ -32,6 +33,25 @@ pub(super) async fn run(console: &mut Console) -> Result<Status> {
         }
     }
     Ok(status)
+}
+
+/// Warns if the greeting fits another profile better than the one in use.
+fn suggest_profile(current: &Profile, step: &mut Step) {
+    let Some(greeting) = &step.greeting else { return };
+    let better = Profile::all().into_iter().filter(|other| fit(other, greeting) > fit(current, greeting));
+    if let Some(best) = better.min_by_key(|other| std::cmp::Reverse(fit(other, greeting))) {
+        let message = format!("this greeting fits the profile `{}` better than `{}`", best.name(), current.name());
+        step.warnings.push(Warning::new("other_profile", message));
+    }
+}
+
+/// Whether the server has the name that a profile expects, and how many of the profile's own services it offers.
+fn fit(profile: &Profile, greeting: &Greeting) -> (bool, usize) {
+    let is_named = profile.facts().zip(greeting.server.as_ref()).is_some_and(|(facts, server)| facts.greets_as(server));
+    let own = profile.own_services();
+    let offered = own.iter().filter(|versions| versions.iter().any(|uri| greeting.offers(uri))).count();
+    // Registries borrow an extension or two from one another.
+    (is_named, if offered * 2 >= own.len() { offered } else { 0 })
 }
 
 fn render(registry: &str, steps: &[Step], paint: Paint) -> String {

@@ -28,10 +28,13 @@ pub(crate) enum Tool {
     #[command(after_help = "Example: epp demo")]
     Demo,
     /// Write a starter configuration
-    #[command(after_help = "Example: epp init --profile generic")]
+    #[command(after_help = "Example: epp init --tlds com,org,uk")]
     Init {
         /// The file to write [default: --config, or ./epp.toml]
         file: Option<PathBuf>,
+        /// Make an account for whoever runs each of these TLDs
+        #[arg(long, value_name = "TLD,...")]
+        tlds: Vec<String>,
     },
     /// Test each step from the configuration to a login
     #[command(after_help = "Example: epp -r uk doctor")]
@@ -39,9 +42,12 @@ pub(crate) enum Tool {
     /// Try a profile on a registry's test environment, and report what works
     #[command(after_help = "Example: epp -r ote selftest --output report.json")]
     Selftest(selftest::Selftest),
-    /// List the kinds of registry that this program knows
-    #[command(after_help = "Example: epp profiles")]
-    Profiles,
+    /// List the kinds of registry that this program knows, or show the facts of one
+    #[command(after_help = "Example: epp profiles generic")]
+    Profiles {
+        /// A profile, or a profile file to check
+        name: Option<String>,
+    },
     /// Read saved server frames, with --profile or else with every profile
     #[command(after_help = "Example: epp --json decode reply.xml")]
     Decode {
@@ -124,8 +130,8 @@ impl Tool {
             Self::Gateway => gateway::run(console).await,
             Self::Proxy(proxy) => proxy.run(console).await,
             Self::Demo => demo::run(console.printer).await,
-            Self::Init { file } => init::run(&console.flags, file),
-            Self::Profiles => profiles::run(console.printer),
+            Self::Init { file, tlds } => init::run(&console.flags, file, &tlds),
+            Self::Profiles { name } => profiles::run(console.printer, name.as_deref()),
             Self::Sandbox(SandboxTool::Serve(serve)) => serve.run(console).await,
             Self::Sandbox(SandboxTool::Advance(advance)) => advance.run(console).await,
             Self::Completions { shell } => manual::completions(shell),

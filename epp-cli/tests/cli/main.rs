@@ -4,7 +4,9 @@
 mod bulk;
 mod contract;
 mod operator;
+mod own_profile;
 mod pepper;
+mod registries_page;
 mod selftest;
 mod simulations;
 mod slips;

@@ -6,7 +6,7 @@ use epp_sandbox::{Dialect, Fault};
 use serde_json::{Value, json};
 
 use crate::operator::Operator;
-use {epp_profile_nominet as _, epp_profile_verisign as _};
+use epp_cli as _;
 
 #[test]
 fn init_writes_a_private_starter_that_loads_and_never_overwrites() {
@@ -81,7 +81,7 @@ fn a_served_sandbox_takes_its_own_accounts_over_tls() {
 #[test]
 fn every_command_has_help_and_is_in_the_manual_and_the_completions() {
     let user = Operator::new();
-    assert_eq!(user.epp("--json profiles").exits(0).json().len(), 5);
+    assert_eq!(user.epp("--json profiles").exits(0).json().len(), epp_core::Profile::all().len());
     let (manual, completions) = (user.epp("man").exits(0).out, user.epp("completions zsh").exits(0).out);
     for shell in ["bash", "fish"] {
         user.epp(&format!("completions {shell}")).exits(0).says("list-tags");

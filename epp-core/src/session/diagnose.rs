@@ -19,6 +19,9 @@ pub struct Step {
     pub notes: Vec<String>,
     /// What may give trouble later.
     pub warnings: Vec<Warning>,
+    /// The greeting, on the step that read it.
+    #[serde(skip)]
+    pub greeting: Option<Greeting>,
     /// Why it failed, with the likely cause and the fix.
     #[serde(flatten)]
     pub error: Option<Error>,
@@ -62,6 +65,7 @@ pub(super) async fn run(opener: &Opener) -> Vec<Step> {
         stage,
         notes: of(stage, &trace.notes),
         warnings: of(stage, &trace.warnings),
+        greeting: trace.greeting.clone().filter(|_| stage == Stage::Greeting),
         error: error.take_if(|_| stage == last),
     };
     STAGES[..=reached].iter().map(step).collect()
@@ -72,6 +76,7 @@ fn of<T: Clone>(stage: Stage, lines: &[(Stage, T)]) -> Vec<T> {
 }
 
 pub(super) fn describe_greeting(greeting: &Greeting, skew: TimeDelta, trace: &mut Trace) {
+    trace.greeting = Some(greeting.clone());
     trace.note(Stage::Greeting, format!("server: {}", greeting.server.as_deref().unwrap_or("unnamed")));
     if greeting.date.is_some() {
         trace.note(Stage::Greeting, format!("clock skew: {:+} s", skew.num_seconds()));

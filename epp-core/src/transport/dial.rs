@@ -24,6 +24,7 @@ type Frames = Framed<Box<dyn Stream>, FrameCodec>;
 pub(crate) struct Trace {
     pub(crate) notes: Vec<(Stage, String)>,
     pub(crate) warnings: Vec<(Stage, Warning)>,
+    pub(crate) greeting: Option<crate::Greeting>,
     pub(super) peer: Option<SocketAddr>,
     pub(super) source: Option<SocketAddr>,
     pub(super) server_certificate: Option<String>,

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use epp_core::facts::{Plain, ProfileFile};
 use epp_core::operation::{Arg, Call, Kind, Operation};
-use epp_core::session::LoginSet;
 use epp_core::xml::{Malformed, Node, Writer};
 use epp_core::{Capabilities, Command, Context, Decode, Decoder, DomainName, Error, Extension, ExtensionType, Profile};
 use epp_core::{Registry, RegistryConfig, Reply, Response, Result, Session, Verb, async_trait, domain, ns, standard};
@@ -11,8 +11,10 @@ use serde::{Deserialize, Serialize};
 
 pub const NAMESPACE: &str = "urn:example:atlantis-1.0";
 
-static PROFILE: Profile = Profile::new("atlantis", "The registry of Atlantis", |it| Ok(Arc::new(Atlantis::new(it)?)))
-    .with_zones(&["atlantis"])
+static FILE: ProfileFile = ProfileFile::new(include_str!("../profile.toml"));
+
+static PROFILE: Profile = Profile::from_file(&FILE)
+    .with_registry(|config| Ok(Arc::new(Atlantis::new(config)?)))
     .with_extensions(&[ExtensionType::of::<Depth>()])
     .with_decoders(&[Decoder::extension::<Depth>()])
     .with_operations(&[Operation::change("raise", "Raise a domain to the surface", |call| Box::pin(raise(call)))
@@ -29,26 +31,25 @@ struct Options {
 }
 
 pub struct Atlantis {
-    session: Session,
-    capabilities: Capabilities,
+    plain: Plain,
     options: Options,
 }
 
 impl Atlantis {
     pub fn new(config: &RegistryConfig) -> Result<Self> {
-        let session = Session::builder(&PROFILE, config).login_set(LoginSet::standard().with(NAMESPACE)).build()?;
-        Ok(Self { session, capabilities: Capabilities::default().years(1..=5), options: config.options()? })
+        let (plain, options) = Plain::with_options(&PROFILE, config)?;
+        Ok(Self { plain: plain.build()?, options })
     }
 }
 
 #[async_trait]
 impl Registry for Atlantis {
     fn session(&self) -> &Session {
-        &self.session
+        self.plain.session()
     }
 
     fn capabilities(&self) -> &Capabilities {
-        &self.capabilities
+        self.plain.capabilities()
     }
 
     /// The rule: every domain has a depth.

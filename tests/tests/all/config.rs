@@ -27,7 +27,7 @@ fn a_mistake_is_named_with_its_line_and_the_choices() {
         ),
         (
             format!("{UK}[registry.uk.options]\n\nbatch = 1"),
-            "epp.toml:7: registry.uk.options.batch: unknown key `batch`: the choices are default_period",
+            "epp.toml:7: registry.uk.options.batch: unknown key `batch`: the choices are abuse_reserve",
         ),
         (
             UK.replace("ote", "prod"),

@@ -209,9 +209,12 @@ async fn what_a_registry_lacks_is_refused_with_its_advice_and_nothing_is_sent() 
 #[tokio::test]
 async fn a_code_that_the_registry_makes_is_read_and_never_set() {
     let it = lemuria("[rules]\nauth_codes = 'registry'", |config| config).await;
-    let plain = it.sandbox.config().build().unwrap();
     let a = name("a.test");
-    plain.create_domain(domain::Create::new(&a).auth_code("made-by-them")).await.unwrap();
+    let info = format!(
+        "<infData xmlns='{}'><name>a.test</name><authInfo><pw>made-by-them</pw></authInfo></infData>",
+        epp_core::ns::DOMAIN
+    );
+    it.sandbox.script(move |request| (request.verb() == "info").then(|| Script::reply(1000).data(&info)));
     let left = it.registry.transfer_out(domain::TransferOut::new(&a)).await.unwrap();
     assert_eq!(json!(left.data), json!({ "outcome": "auth_code", "auth_code": "made-by-them" }));
     fails(

@@ -2,6 +2,7 @@
 //! missing.
 
 mod commands;
+mod files;
 mod google;
 mod keys;
 mod namingo;
