@@ -36,6 +36,8 @@ use std::process::ExitCode;
 use epp_profile_centralnic as _;
 use epp_profile_files as _;
 use epp_profile_generic as _;
+use epp_profile_godaddy as _;
+use epp_profile_identity_digital as _;
 use epp_profile_nominet as _;
 use epp_profile_verisign as _;
 

@@ -9,6 +9,7 @@ mod art_record;
 mod auth_code;
 mod aux_contact;
 mod config;
+mod contacts;
 mod registry;
 mod regtype;
 mod sk_identity;

@@ -6,7 +6,7 @@ use epp_core::{
 };
 
 use crate::config::Options;
-use crate::{ArtRecord, Balance, art_record, auth_code, aux_contact, regtype, sk_identity};
+use crate::{ArtRecord, Balance, art_record, auth_code, aux_contact, contacts, regtype, sk_identity};
 
 /// An account on the CentralNic registry platform.
 #[derive(Debug)]
@@ -59,7 +59,10 @@ impl Registry for CentralNic {
 
     async fn create_domain(&self, create: domain::Create) -> Result<Reply<domain::Created>> {
         self.check(create.auth_code.as_ref())?;
-        standard::create_domain(self, create).await
+        let dropped = contacts::dropped(&create.name, &create.contacts);
+        let mut reply = standard::create_domain(self, create).await?;
+        dropped.into_iter().for_each(|warning| reply.warn(warning));
+        Ok(reply)
     }
 
     async fn update_domain(&self, mut update: domain::Update) -> Result<Reply<()>> {
@@ -79,6 +82,9 @@ impl Registry for CentralNic {
             }
             update.extensions.insert(given.over(current.unwrap_or_default()));
         }
-        standard::update_domain(self, update).await
+        let dropped = contacts::dropped(&update.name, &update.add.contacts);
+        let mut reply = standard::update_domain(self, update).await?;
+        dropped.into_iter().for_each(|warning| reply.warn(warning));
+        Ok(reply)
     }
 }

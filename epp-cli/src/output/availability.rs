@@ -75,6 +75,7 @@ pub(crate) fn price(line: &Value) -> String {
     let quotes = list(&line["extensions"]["fee"]["quotes"]).map(quote);
     let doubts = list(&line["warnings"]).filter_map(|warning| match warning["kind"].as_str()? {
         "no_price" => Some("unknown (the registry gave none)"),
+        "partial_price" => Some("plus a standard price that is not given"),
         "unread_extension" => Some("unknown (an extension about this name was not understood)"),
         _ => None,
     });

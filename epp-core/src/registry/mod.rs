@@ -61,7 +61,12 @@ pub trait Registry: Any + Send + Sync {
 
     /// Adds to a command's `extensions` what tells the registry that a price is accepted. The standard methods call it
     /// in place of sending the caller's [`fee::Accept`]; a profile whose registry has its own way overrides it.
-    async fn agree_price(&self, purchase: standard::Purchase, extensions: &mut crate::Extensions) -> Result<()> {
+    /// Any warning goes on the command's reply.
+    async fn agree_price(
+        &self,
+        purchase: standard::Purchase,
+        extensions: &mut crate::Extensions,
+    ) -> Result<Option<crate::Warning>> {
         standard::agree_price(self, purchase, extensions).await
     }
 

@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod centralnic;
+mod centralnic_zones;
 mod chaos;
 mod config;
 mod connections;
@@ -10,6 +11,8 @@ mod extensions;
 mod fees;
 mod fixture;
 mod generic;
+mod godaddy;
+mod identity_digital;
 mod limits;
 mod login;
 mod money;

@@ -18,12 +18,12 @@ pub async fn create_domain(registry: &(impl Registry + ?Sized), mut create: Crea
     let period = fee::Accept::period(&create.extensions, create.period)?;
     create.period = Some(capabilities.check_period(period.unwrap_or(capabilities.default_period))?);
     create.host_attributes = !capabilities.supports(Feature::HostObjects);
-    agree(registry, &create.name, Action::Create, create.period, &mut create.extensions).await?;
+    let of_price = agree(registry, &create.name, Action::Create, create.period, &mut create.extensions).await?;
     let doubts = secdns::check_additions(&create.name, &create.extensions)?;
     let generated = super::supply_auth_code(&mut create.auth_code, capabilities.auth_codes, capabilities);
     let mut reply = registry.session().send(&create).await?;
     reply.data.auth_code = generated;
-    doubts.into_iter().for_each(|warning| reply.warn(warning));
+    doubts.into_iter().chain(of_price).for_each(|warning| reply.warn(warning));
     Ok(reply)
 }
 
@@ -35,10 +35,10 @@ pub async fn update_domain(registry: &(impl Registry + ?Sized), mut update: Upda
     capabilities.check_update(&update)?;
     update.host_attributes = !capabilities.supports(Feature::HostObjects);
     let action = if update.extensions.get::<rgp::Restore>().is_some() { Action::Restore } else { Action::Update };
-    agree(registry, &update.name, action, None, &mut update.extensions).await?;
+    let of_price = agree(registry, &update.name, action, None, &mut update.extensions).await?;
     let doubts = secdns::check_additions(&update.name, &update.extensions)?;
     let mut reply = registry.session().send(&update).await?;
-    doubts.into_iter().for_each(|warning| reply.warn(warning));
+    doubts.into_iter().chain(of_price).for_each(|warning| reply.warn(warning));
     Ok(reply)
 }
 

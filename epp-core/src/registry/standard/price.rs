@@ -1,7 +1,7 @@
 //! Turning the price that a caller accepts into what the registry wants to hear.
 
 use crate::ext::fee::{self, Accept, Action, Offer, Query, Quote};
-use crate::{DomainName, Error, ErrorKind, Extensions, Period, Registry, Result, TransferOp, Verb, domain};
+use crate::{DomainName, Error, ErrorKind, Extensions, Period, Registry, Result, TransferOp, Verb, Warning, domain};
 
 /// A chargeable command whose price the caller has accepted: see [`Registry::agree_price`].
 #[derive(Clone, Debug)]
@@ -53,14 +53,14 @@ pub async fn agree_price(
     registry: &(impl Registry + ?Sized),
     purchase: Purchase,
     extensions: &mut Extensions,
-) -> Result<()> {
+) -> Result<Option<Warning>> {
     let needs_items = registry.capabilities().for_name(&purchase.name).itemised_fees && !purchase.accept.is_itemised();
     let quote = if needs_items { purchase.quote(registry).await? } else { None };
     extensions.insert(match quote {
         Some(quote) => quote.accept()?.itemise(),
         None => purchase.accept,
     });
-    Ok(())
+    Ok(None)
 }
 
 /// Has the profile restate the [`Accept`] among a command's extensions, if there is one.
@@ -70,8 +70,8 @@ pub(super) async fn agree(
     action: Action,
     period: Option<Period>,
     extensions: &mut Extensions,
-) -> Result<()> {
-    let Some(accept) = extensions.get::<Accept>().cloned() else { return Ok(()) };
+) -> Result<Option<Warning>> {
+    let Some(accept) = extensions.get::<Accept>().cloned() else { return Ok(None) };
     let purchase = Purchase { name: name.clone(), action, period, accept };
     let verb = purchase.verb();
     purchase.accept.check_fit(verb, &[name.as_str()], &format!("{verb} domain {name}"))?;

@@ -24,9 +24,9 @@ pub async fn renew_domain(registry: &(impl Registry + ?Sized), mut renew: Renew)
         warning = check_auto_renewal(&renew, &info)?;
         renew.current_expiry = Some(renew.current_expiry.map_or_else(|| expiry(info), Ok)?);
     }
-    agree(registry, &renew.name, Action::Renew, renew.period, &mut renew.extensions).await?;
+    let of_price = agree(registry, &renew.name, Action::Renew, renew.period, &mut renew.extensions).await?;
     let mut reply = crate::session::as_looked_up(looked_up_at, registry.session().send(&renew)).await?;
-    warning.into_iter().for_each(|warning| reply.warn(warning));
+    warning.into_iter().chain(of_price).for_each(|warning| reply.warn(warning));
     Ok(reply)
 }
 

@@ -48,7 +48,11 @@ pub async fn restore_domain(registry: &(impl Registry + ?Sized), restore: Restor
             paid.warn(Warning::new("report_failed", error.to_string()));
             Ok(conclude(paid, state))
         }
-        result => result,
+        Err(error) => Err(error),
+        Ok(mut reply) => {
+            paid.warnings().iter().for_each(|warning| reply.warn(warning.clone()));
+            Ok(reply)
+        }
     }
 }
 

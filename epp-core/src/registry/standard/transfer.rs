@@ -17,11 +17,14 @@ pub async fn transfer_domain(
     if transfer.op == TransferOp::Request && transfer.auth_code.is_none() && transfer.extensions.is_empty() {
         return Err(Error::invalid(format!("a transfer request needs the auth code of {}", transfer.name)));
     }
+    let mut of_price = None;
     if transfer.op == TransferOp::Request {
         let Transfer { name, period, extensions, .. } = &mut transfer;
-        super::price::agree(registry, name, fee::Action::Transfer, *period, extensions).await?;
+        of_price = super::price::agree(registry, name, fee::Action::Transfer, *period, extensions).await?;
     }
-    registry.session().send(&transfer).await
+    let mut reply = registry.session().send(&transfer).await?;
+    of_price.into_iter().for_each(|warning| reply.warn(warning));
+    Ok(reply)
 }
 
 /// [`Registry::transfer_out`] where the gaining registrar pulls: unlocks the domain, and sets a fresh auth code or

@@ -2,12 +2,14 @@
 
 use epp_core::ext::fee::{self, Accept, Action, Item};
 use epp_core::ext::{allocation_token, rgp};
-use epp_core::{Command, Period, Reader, domain, ns};
+use epp_core::{Command, ErrorKind, Period, Profile, Reader, domain, ns};
+use epp_sandbox::{Fault, Sandbox};
 use serde_json::json;
 
 use super::published::{assert_same, published, validate};
 use super::replies::{decode_frames, expect};
-use crate::fixture::name;
+use crate::fixture::{Fixture, fails, name, response};
+use crate::silence::run;
 
 #[test]
 #[ignore = "needs ../shared"]
@@ -85,4 +87,29 @@ fn googles_fee_commands_are_rebuilt() {
     let dropped = create("rich.example", [("200.00", "create"), ("100.00", "Expiry Access Period")]);
     is("create_premium_xap", "1.0", dropped.name_server(name("ns1.example.net")).name_server(name("ns2.example.net")));
     is("update_restore_request", "1.0", domain::Update::new(name("example.tld")).with(rgp::Restore::Request));
+}
+
+#[tokio::test]
+#[ignore = "needs xmllint and ../shared"]
+async fn the_restore_of_an_expired_premium_name_sends_its_two_described_fees() {
+    let it = Fixture::with(Sandbox::simulate(Profile::find("google").unwrap()), |config| config).await;
+    let quote = || it.sandbox.inject("check", super::replay("google", "domain_check_fee_premium_response_stdv1_with"));
+    let at = |price| json!({"name": "rich.example", "extensions": {"fee": {"price": price}}});
+    quote();
+    fails(run(&*it.registry, "restore", at("USD100")).await, ErrorKind::Invalid, "asks USD 117.00");
+    assert!(it.received("update").is_empty());
+
+    it.sandbox.set_faults(|request| (request.verb() == "update").then(|| Fault::Reply(response(1000, ""))));
+    quote();
+    run(&*it.registry, "restore", at("USD117")).await.unwrap();
+    quote();
+    let offer = it.registry.check_price(name("rich.example"), Action::Restore).await.unwrap();
+    let restore = domain::Restore::new(name("rich.example")).with(offer.accept().unwrap());
+    it.registry.restore_domain(restore).await.unwrap();
+
+    let sent: Vec<_> = it.received("update").into_iter().map(|exchange| exchange.command).collect();
+    let fees = r#"<fee:fee description="renew">100.00</fee:fee><fee:fee description="restore">17.00</fee:fee>"#;
+    assert_eq!(sent.iter().filter(|frame| frame.contains(fees)).count(), 2, "{sent:?}");
+    assert_eq!(it.received("check").len(), 3);
+    validate("google", &sent);
 }

@@ -3,7 +3,9 @@
 
 mod commands;
 mod files;
+mod godaddy;
 mod google;
+mod identity_digital;
 mod keys;
 mod namingo;
 mod perl;

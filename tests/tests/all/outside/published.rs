@@ -3,6 +3,10 @@
 use std::process::Command;
 
 use epp_core::xml::{Document, Node};
+use epp_sandbox::suite::Suite;
+use epp_sandbox::{Fault, Sandbox};
+
+use crate::fixture::{Fixture, fails};
 
 /// The attributes of domain commands and of the extensions compared.
 const ATTRIBUTES: [&str; 8] = ["op", "type", "unit", "name", "key", "description", "command", "hosts"];
@@ -49,4 +53,27 @@ pub(super) fn validate(registry: &str, frames: &[String]) {
     });
     let schema = super::shared(&format!("schemas/{registry}/all.xsd"));
     super::run(Command::new("xmllint").args(["--noout", "--schema"]).arg(schema).args(paths));
+}
+
+/// Runs the behaviour suite on a profile, and validates its frames and those of `tours`, which must hold all of `wanted`.
+pub(super) async fn validate_with_suite(profile: &str, tours: impl IntoIterator<Item = Fixture>, wanted: &[&str]) {
+    let found = epp_core::Profile::find(profile).unwrap();
+    let it = Fixture::with(Sandbox::simulate(found), |config| config).await;
+    for zone in Sandbox::zones_of(found) {
+        Suite::new(&*it.registry, &*it.other(), zone).run().await.unwrap();
+    }
+    let history = tours.into_iter().chain([it]).flat_map(|it| it.sandbox.history());
+    let frames: Vec<_> = history.flat_map(|exchange| [exchange.command, exchange.reply]).collect();
+    for part in wanted {
+        assert!(frames.iter().any(|frame| frame.contains(part)), "no frame has {part}");
+    }
+    validate(profile, &frames);
+}
+
+/// A change as the profile's session writes it.
+pub(super) async fn sent(it: &Fixture, command: &impl epp_core::Command) -> String {
+    let verb = command.verb().element();
+    it.sandbox.inject(verb, Fault::Refuse(2400));
+    fails(it.registry.session().send(command).await.map(drop), epp_core::ErrorKind::Refused, "2400");
+    it.last(verb)
 }
