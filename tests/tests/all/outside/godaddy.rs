@@ -78,7 +78,9 @@ fn is(example: &str, ours: &str) {
 #[ignore = "needs ../shared"]
 async fn the_toolkits_commands_are_rebuilt() {
     // The toolkit is older than this version.
-    let simulation = Sandbox::simulate(profile()).withhold("urn:gdr:params:xml:ns:variant-1.0");
+    let simulation = Sandbox::simulate(profile())
+        .withhold("urn:gdr:params:xml:ns:variant-1.0")
+        .offer("urn:ar:params:xml:ns:variant-1.1");
     let it = Fixture::with(simulation, |config| config).await;
     let id = "JTKUTEST".parse::<epp_core::ContactId>().unwrap();
     let postal = PostalInfo::new("JTK Unit Test", Address::new("Melbourne", "AU")).kind(PostalType::International);
