@@ -1,145 +1,8 @@
-//! SIGKILL under load. What the sandbox did is then compared with what the journal and the clients were told.
+//! SIGKILL under load.
 
-use std::cell::{Cell, RefCell};
-use std::collections::{HashMap, HashSet};
-use std::process::Command;
-use std::time::Duration;
-
-use epp_sandbox::USER;
-use futures_util::future::join_all;
-use serde_json::json;
-use tokio::net::UnixStream;
-use tokio::time::sleep;
-
-use crate::site::{Site, ask, eventually, receive};
-
-const PAUSE: Duration = Duration::from_millis(5);
-
-struct Load<'a> {
-    site: &'a Site,
-    gateways: &'a [&'a str],
-    is_over: Cell<bool>,
-    /// Each verb and name whose client was told of success.
-    confirmed: RefCell<Vec<(&'static str, String)>>,
-    messages: RefCell<Vec<String>>,
-}
-
-impl<'a> Load<'a> {
-    /// Keeps clients busy while `trouble` runs, and then checks the records.
-    async fn survive(site: &'a Site, gateways: &'a [&'a str], trouble: impl AsyncFnOnce(&Self)) {
-        let load =
-            Self { site, gateways, is_over: false.into(), confirmed: Default::default(), messages: Default::default() };
-        let clients = async {
-            tokio::join!(join_all((0..4).map(|n| load.by_http(n))), join_all((0..2).map(|n| load.by_epp(n))));
-            load.is_over.set(true);
-        };
-        tokio::join!(clients, load.queue_messages(), trouble(&load));
-        load.audit().await;
-    }
-
-    /// Registers and renews, repeating each request until it has an answer. A renewal that went twice would succeed.
-    async fn by_http(&self, worker: usize) {
-        let mut turn = worker;
-        for name in (0..).map(|n| format!("h{worker}-{n}.test")).take_while(|_| !self.is_over.get()) {
-            for (verb, operation) in [("create", "create-domain"), ("renew", "renew")] {
-                let (request, body) = (format!("POST /v1/{operation}"), json!({"name": name}).to_string());
-                let status = loop {
-                    turn += 1;
-                    let gateway = self.gateways[turn % self.gateways.len()];
-                    match self.site.http(gateway, &request, &format!("{verb}-{name}"), &body).await {
-                        None | Some((503, _)) => sleep(PAUSE).await,
-                        Some((status, _)) => break status,
-                    }
-                };
-                assert!(matches!(status, 200 | 504), "{verb} {name}: {status}");
-                if status == 504 {
-                    break;
-                }
-                self.confirmed.borrow_mut().push((verb, name.clone()));
-            }
-        }
-    }
-
-    async fn by_epp(&self, worker: usize) {
-        let mut names = (0..).map(|n| format!("e{worker}-{n}.test")).take_while(|_| !self.is_over.get());
-        let socket = self.site.path(&format!("{}.epp", self.gateways[worker % self.gateways.len()]));
-        let mut session = async || {
-            let mut stream = UnixStream::connect(&socket).await.ok()?;
-            receive(&mut stream).await?;
-            ask(&mut stream, "<login><clID>shop</clID><pw>shop-password</pw></login>").await?;
-            for name in &mut names {
-                let create = format!(
-                    "<create><create xmlns='urn:ietf:params:xml:ns:domain-1.0'><name>{name}</name>\
-                     <authInfo><pw/></authInfo></create></create>"
-                );
-                if ask(&mut stream, &create).await?.contains("code=\"1000\"") {
-                    self.confirmed.borrow_mut().push(("create", name));
-                }
-            }
-            Some(())
-        };
-        while session().await.is_none() {
-            sleep(PAUSE).await;
-        }
-    }
-
-    async fn queue_messages(&self) {
-        while !self.is_over.get() {
-            if self.site.sandbox.queued(USER).len() < 3 {
-                self.messages.borrow_mut().push(self.site.sandbox.push_message(USER, "news", None));
-            }
-            sleep(PAUSE).await;
-        }
-    }
-
-    /// Waits until both changes and messages have moved on, and then for a random moment.
-    async fn progress(&self) {
-        let counts = || (self.confirmed.borrow().len(), self.messages.borrow().len());
-        let (changes, messages) = counts();
-        eventually(async || counts().0 >= changes + 10 && counts().1 > messages + 3).await;
-        sleep(Duration::from_micros(rand::random_range(0..20_000))).await;
-    }
-
-    async fn audit(&self) {
-        let Self { site, .. } = self;
-        eventually(async || site.sandbox.queued(USER).is_empty()).await;
-        let stored = site.json("journal messages").await.1;
-        assert_eq!(stored.iter().map(|it| it["id"].as_str().unwrap()).collect::<Vec<_>>(), *self.messages.borrow());
-
-        eventually(async || site.json("journal unresolved").await.1.iter().all(|it| it["state"] == "unknown")).await;
-        let crashed = site.json("journal reconcile").await.1.len();
-        let entries = site.json("journal --limit 1000000").await.1;
-        let history = site.sandbox.history();
-        let applied: HashMap<_, _> = history
-            .iter()
-            .filter(|it| it.applied)
-            .map(|it| (it.client_transaction_id.as_deref().unwrap(), it))
-            .collect();
-        let recorded: HashSet<_> = entries.iter().map(|it| it["client_transaction_id"].as_str().unwrap()).collect();
-        assert!(applied.keys().all(|id| recorded.contains(id)));
-        for entry in &entries {
-            let was_applied = applied.contains_key(entry["client_transaction_id"].as_str().unwrap());
-            match entry["state"].as_str().unwrap() {
-                // Of two lost acknowledgements of one message, either may have been the one that worked.
-                "unknown" => assert!(entry["command"].as_str().unwrap().starts_with("poll ack"), "{entry}"),
-                state => assert_eq!(state == "applied", was_applied, "{entry}"),
-            }
-        }
-        let mut changes = HashSet::new();
-        for exchange in history.iter().filter(|it| matches!(&*it.verb, "create" | "renew")) {
-            assert!(
-                exchange.applied && changes.insert((&*exchange.verb, exchange.name.clone().unwrap())),
-                "{exchange:?}"
-            );
-        }
-        assert!(self.confirmed.borrow().iter().all(|change| changes.contains(change)));
-        println!("{} changes, {} messages, {crashed} left open by crashes", entries.len(), stored.len());
-    }
-}
-
-fn kills() -> usize {
-    std::env::var("EPP_TEST_KILLS").map_or(6, |count| count.parse().unwrap())
-}
+use crate::load::{Load, kills};
+use crate::postgres::Database;
+use crate::site::{Site, eventually};
 
 #[tokio::test]
 async fn killing_the_gateway_loses_no_change_or_message_and_repeats_none() {
@@ -160,13 +23,7 @@ async fn killing_the_gateway_loses_no_change_or_message_and_repeats_none() {
 #[tokio::test]
 #[ignore = "needs psql, and PostgreSQL at EPP_TEST_POSTGRES"]
 async fn killing_one_of_two_gateways_leaves_the_other_serving_and_polling_within_the_limit() {
-    let server = std::env::var("EPP_TEST_POSTGRES").expect("set EPP_TEST_POSTGRES to a throwaway server's URL");
-    let name = format!("epp_test_{:016x}", rand::random::<u64>());
-    assert!(
-        Command::new("psql").args([&server, "-qc", &format!("CREATE DATABASE {name}")]).status().unwrap().success()
-    );
-    let site =
-        Site::new(&format!("url = '{server}{}dbname={name}'", if server.contains('?') { '&' } else { '?' })).await;
+    let site = Site::new(&format!("url = '{}'", Database::new().url)).await;
     let names = ["a", "b"];
     let mut gateways = [site.gateway("a").await, site.gateway("b").await];
     let shows = async |gateway, text| site.http(gateway, "GET /metrics", "-", "").await.unwrap().1.contains(text);

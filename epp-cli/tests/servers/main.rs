@@ -4,5 +4,8 @@
 
 mod commands;
 mod crash;
+mod load;
+mod outages;
+mod postgres;
 mod released;
 mod site;

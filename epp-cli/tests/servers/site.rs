@@ -72,7 +72,10 @@ impl Site {
 
     /// Starts a server, and gives the first line that it prints once it listens.
     pub(crate) async fn serve(&self, words: &str) -> (Daemon, Value) {
-        let mut command = self.command(&format!("--json {words}"));
+        Self::start(self.command(&format!("--json {words}"))).await
+    }
+
+    pub(crate) async fn start(mut command: Command) -> (Daemon, Value) {
         let start = move || {
             let mut daemon = Daemon(command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
             let line = BufReader::new(daemon.0.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
