@@ -1,9 +1,9 @@
 //! The platform's older price extension, read as the standard prices.
 
-use epp_core::ext::fee::{Action, Item, Prices, Quote};
+use epp_core::ext::fee::{Accept, Action, Item, Prices, Quote};
 use epp_core::xml::{Malformed, Node, Writer};
 use epp_core::{
-    Command, Context, Decimal, DecodeAs, DomainName, Extension, Period, Response, Result, TransferOp, Verb, domain, ns,
+    Command, Context, Decimal, DecodeAs, DomainName, Extension, Period, Response, Result, Verb, domain, ns,
 };
 
 /// The version that is sent. Servers offer the older ones beside it.
@@ -67,12 +67,7 @@ pub(crate) struct Ack(pub(crate) Decimal);
 
 impl Extension for Ack {
     const NAME: &'static str = "fee";
-    const EXTENDS: &'static [(Verb, &'static str)] = &[
-        (Verb::Create, ns::DOMAIN),
-        (Verb::Renew, ns::DOMAIN),
-        (Verb::Transfer(TransferOp::Request), ns::DOMAIN),
-        (Verb::Update, ns::DOMAIN),
-    ];
+    const EXTENDS: &'static [(Verb, &'static str)] = Accept::EXTENDS;
 
     fn write(&self, w: &mut Writer<'_>, context: &Context<'_>) -> Result<()> {
         w.element(&format!("price:{}", context.request().verb().element())).xmlns(NAMESPACE).children(|w| {

@@ -1,9 +1,9 @@
 //! charge-1.0, read as the standard prices. Each of its sets becomes one fee or credit, whose terms are what an
 //! agreement must repeat.
 
-use epp_core::ext::fee::{Action, Charge, Item, Prices, Quote};
+use epp_core::ext::fee::{Accept, Action, Charge, Item, Prices, Quote};
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Context, DecodeAs, DomainName, Extension, Result, TransferOp, Verb, ns};
+use epp_core::{Context, DecodeAs, DomainName, Extension, Result, Verb};
 
 pub(crate) const NAMESPACE: &str = "http://www.unitedtld.com/epp/charge-1.0";
 
@@ -117,12 +117,7 @@ pub(crate) struct Agreement(pub(crate) Quote);
 
 impl Extension for Agreement {
     const NAME: &'static str = "fee";
-    const EXTENDS: &'static [(Verb, &'static str)] = &[
-        (Verb::Create, ns::DOMAIN),
-        (Verb::Renew, ns::DOMAIN),
-        (Verb::Transfer(TransferOp::Request), ns::DOMAIN),
-        (Verb::Update, ns::DOMAIN),
-    ];
+    const EXTENDS: &'static [(Verb, &'static str)] = Accept::EXTENDS;
 
     fn write(&self, w: &mut Writer<'_>, context: &Context<'_>) -> Result<()> {
         let Self(quote) = self;

@@ -89,11 +89,14 @@ async fn a_renewal_on_top_of_an_automatic_one_warns_or_stops() {
 async fn a_restore_is_called_done_only_when_an_info_shows_it() {
     let it = Fixture::new(Dialect::Generic).await;
     let (restore, silent) = (domain::Restore::new(name("a.test")), Fault::Reply(response(1000, "")));
+    let Fault::Reply(back) = info("ok", "", None) else { panic!() };
+    let of_another = back.replace("a.test", "b.test");
     for (shown, outcome, warned) in [
         (info("pendingDelete", "", Some("pendingRestore")), "awaiting_report", false),
         (info("pendingDelete", "", Some("redemptionPeriod")), "unconfirmed", true),
         (info("pendingDelete", "", None), "unconfirmed", true),
         (Fault::Refuse(2400), "unconfirmed", true),
+        (Fault::Reply(of_another), "unconfirmed", true),
         (info("ok", "", None), "restored", false),
     ] {
         it.sandbox.inject("update", silent.clone());

@@ -83,7 +83,8 @@ async fn send_report(
 
 async fn look(registry: &(impl Registry + ?Sized), name: &DomainName) -> State {
     let info = match registry.info_domain(Info::new(name)).await {
-        Ok(info) => info,
+        Ok(info) if info.data.name == *name => info,
+        Ok(info) => return State::Unknown(format!("an info of {name} showed {}", info.data.name)),
         Err(error) => return State::Unknown(format!("{name} could not be read afterwards ({error})")),
     };
     let is_going = info.data.has_status(Status::PendingDelete)
