@@ -7,14 +7,15 @@ use std::time::Duration;
 use epp_core::config::Place;
 use epp_core::session::Hook;
 use epp_core::{Error, ErrorKind, Request, Result, Secret, async_trait};
+use epp_journal::Scope;
 use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
-use tokio::sync::watch;
 
 use crate::lock;
 use crate::settings::{ClientSettings, Settings};
 use crate::socket::describe;
 use crate::throttle::{Source, Throttle};
+use crate::webhooks::Receiver;
 
 const FAILURE_DELAY: Duration = Duration::from_millis(200);
 
@@ -28,6 +29,10 @@ pub(crate) struct Client {
     pub(crate) name: Arc<str>,
     pub(crate) registries: Vec<String>,
     pub(crate) read_only: bool,
+    /// Whether it sees others' changes to its registries too.
+    pub(crate) all_changes: bool,
+    pub(crate) may_settle: bool,
+    pub(crate) webhook: Option<Receiver>,
     password: Option<Hash>,
     token: Option<Hash>,
 }
@@ -52,6 +57,9 @@ impl Client {
             name: name.into(),
             registries: settings.registries.clone(),
             read_only: settings.read_only,
+            all_changes: settings.all_changes,
+            may_settle: settings.settle,
+            webhook: settings.webhook.as_ref().map(|it| Receiver::new(it, &place.child("webhook"))).transpose()?,
             password,
             token,
         })
@@ -59,6 +67,25 @@ impl Client {
 
     pub(crate) fn may_use(&self, registry: &str) -> bool {
         self.registries.iter().any(|allowed| allowed == registry)
+    }
+
+    /// What the console shows it, and its webhook is told.
+    pub(crate) fn scope(&self) -> Scope {
+        let all = Scope::new(&self.registries);
+        if self.all_changes { all } else { all.client(&*self.name) }
+    }
+
+    pub(crate) fn may_reconcile(&self) -> bool {
+        self.may_settle || !self.read_only
+    }
+
+    /// Whether it sees all that another client sees.
+    pub(crate) fn oversees(&self, other: &Self) -> bool {
+        self.name == other.name || (self.all_changes && other.registries.iter().all(|name| self.may_use(name)))
+    }
+
+    pub(crate) fn has_credentials_of(&self, other: &Self) -> bool {
+        (self.password, self.token) == (other.password, other.token)
     }
 
     /// Refuses what this client may not do, with the reason.
@@ -105,7 +132,11 @@ impl Roster {
         Ok(Self(clients.into()))
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &Arc<Client>> {
+    pub(crate) fn with_webhooks(&self) -> impl Iterator<Item = &Arc<Client>> {
+        self.iter().filter(|client| client.webhook.is_some())
+    }
+
+    fn iter(&self) -> impl Iterator<Item = &Arc<Client>> {
         self.0.iter()
     }
 
@@ -115,21 +146,21 @@ impl Roster {
 }
 
 pub(crate) struct Clients {
-    roster: watch::Sender<Roster>,
+    roster: Mutex<Roster>,
     throttle: Mutex<Throttle>,
 }
 
 impl Clients {
     pub(crate) fn new(roster: Roster) -> Self {
-        Self { roster: watch::Sender::new(roster), throttle: Mutex::default() }
+        Self { roster: roster.into(), throttle: Mutex::default() }
     }
 
     pub(crate) fn roster(&self) -> Roster {
-        self.roster.borrow().clone()
+        lock(&self.roster).clone()
     }
 
     pub(crate) fn replace(&self, roster: Roster) {
-        self.roster.send_replace(roster);
+        *lock(&self.roster) = roster;
     }
 
     /// A client that logged in earlier, with the rights that it has now; or why it has none.
@@ -143,9 +174,33 @@ impl Clients {
         name: &str,
         given: &str,
     ) -> Result<Arc<Client>, Rejection> {
+        self.by_name(ip, name, |client| is_match(client.and_then(|it| it.password.as_ref()), &hash(given))).await
+    }
+
+    pub(crate) async fn by_password_or_token(
+        &self,
+        ip: Option<IpAddr>,
+        name: &str,
+        given: &str,
+    ) -> Result<Arc<Client>, Rejection> {
+        let given = hash(given);
+        let is_either = |client: Option<&Arc<Client>>| {
+            let (password, token) = client.map(|it| (it.password, it.token)).unwrap_or_default();
+            is_match(password.as_ref(), &given) | is_match(token.as_ref(), &given)
+        };
+        self.by_name(ip, name, is_either).await
+    }
+
+    /// `check` runs even for a name that is nobody's, so that the time taken does not tell.
+    async fn by_name(
+        &self,
+        ip: Option<IpAddr>,
+        name: &str,
+        check: impl FnOnce(Option<&Arc<Client>>) -> bool,
+    ) -> Result<Arc<Client>, Rejection> {
         let roster = self.roster();
         let named = roster.find(name);
-        let is_right = is_match(named.and_then(|client| client.password.as_ref()), &hash(given));
+        let is_right = check(named);
         // An unknown name is not logged, since it may be a password in the wrong place.
         let who = named.map_or("an unknown client", |client| &client.name);
         self.decide(ip, Some(name), named.filter(|_| is_right), who).await
@@ -187,7 +242,7 @@ impl Clients {
     }
 
     fn find(&self, name: &str) -> Option<Arc<Client>> {
-        self.roster.borrow().find(name).cloned()
+        lock(&self.roster).find(name).cloned()
     }
 }
 

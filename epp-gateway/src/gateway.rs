@@ -13,7 +13,7 @@ use crate::reload::{Reloader, verify_registries};
 use crate::settings::Settings;
 use crate::socket::{Listener, Server};
 use crate::tls::Certificate;
-use crate::{Address, epp, http, poller, reconciler, tls};
+use crate::{Address, epp, http, poller, reconciler, tls, upkeep, webhooks};
 
 /// The daemon of a configuration's `[gateway]` section, listening but not yet answering.
 pub struct Gateway {
@@ -87,6 +87,7 @@ impl Gateway {
             endpoints.push(Endpoint { address: listener.address.clone(), registry, tls });
             listeners.push(listener);
         }
+        webhooks::subscribe(&journal, &clients.roster()).await?;
         let server = Server::new(settings.max_clients, settings.login_timeout);
         Ok(Self {
             shared: Arc::new(Shared { settings, registries, journal, clients, certificate, metrics, server }),
@@ -127,6 +128,8 @@ impl Gateway {
         for registry in shared.registries.iter() {
             shared.server.spawn(reconciler::run(shared.clone(), registry.clone()));
         }
+        shared.server.spawn(upkeep::run(shared.clone()));
+        shared.server.spawn(webhooks::run(shared.clone()));
         shared.server.run_until(shutdown, shared.settings.drain_timeout).await;
         shared.registries.close().await;
         Ok(())

@@ -17,6 +17,7 @@ mod gateway;
 mod http;
 mod lanes;
 mod metrics;
+mod pace;
 mod pending_id;
 mod poller;
 pub mod proxy;
@@ -29,6 +30,8 @@ mod socket;
 mod stopwatches;
 mod throttle;
 mod tls;
+mod upkeep;
+mod webhooks;
 
 pub use gateway::{Endpoint, Gateway};
 pub use reload::Reloader;

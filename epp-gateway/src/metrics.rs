@@ -2,6 +2,7 @@
 
 use std::sync::Mutex;
 use std::sync::atomic::AtomicU64;
+use std::time::Duration;
 
 use epp_core::session::Hook;
 use epp_core::{Error, ErrorKind, Request, Response, Result, Verb, async_trait};
@@ -14,8 +15,9 @@ use prometheus_client::metrics::histogram::Histogram;
 use prometheus_client::registry::Registry as Exposition;
 
 use crate::gateway::Shared;
-use crate::lock;
+use crate::pace::{Pace, Paces};
 use crate::stopwatches::Stopwatches;
+use crate::{lock, webhooks};
 
 /// In seconds: from a registry in the same building to the default `timeout`.
 const BUCKETS: [f64; 12] = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0, 30.0];
@@ -29,7 +31,9 @@ pub(crate) struct Metrics {
     requests: Family<Labels<2>, Counter>,
     failed_logins: Family<Labels<1>, Counter>,
     pollers: Family<Labels<1>, Gauge>,
+    webhooks: Family<Labels<2>, Counter>,
     started: Mutex<Stopwatches>,
+    paces: Mutex<Paces>,
 }
 
 impl Default for Metrics {
@@ -41,7 +45,9 @@ impl Default for Metrics {
             requests: Family::default(),
             failed_logins: Family::default(),
             pollers: Family::default(),
+            webhooks: Family::default(),
             started: Mutex::default(),
+            paces: Mutex::default(),
         }
     }
 }
@@ -59,12 +65,26 @@ impl Metrics {
         self.pollers.get_or_create(&[label("registry", registry)]).set(is_poller.into());
     }
 
+    pub(crate) fn count_webhook(&self, client: &str, is_delivered: bool) {
+        let outcome = label("outcome", if is_delivered { "success" } else { "failed" });
+        self.webhooks.get_or_create(&[label("client", client), outcome]).inc();
+    }
+
+    pub(crate) fn note_pace(&self, registry: &str, answered_in: Option<Duration>) {
+        lock(&self.paces).note(registry, answered_in);
+    }
+
+    pub(crate) fn pace(&self, registry: &str) -> Pace {
+        lock(&self.paces).of(registry)
+    }
+
     fn expose(&self, to: &mut Exposition) {
         to.register("commands", "Commands for registries", self.commands.clone());
         to.register("command_seconds", "Time from sending to the recorded result, polls aside", self.seconds.clone());
         to.register("command_duration_seconds", "The same time, for each command", self.durations.clone());
         to.register("requests", "Answers to clients, by EPP code or HTTP status", self.requests.clone());
         to.register("failed_logins", "Refused credentials", self.failed_logins.clone());
+        to.register("webhook_posts", "Attempts to deliver an event", self.webhooks.clone());
         to.register("poller", "Whether this gateway is the one that polls", self.pollers.clone());
     }
 }
@@ -90,6 +110,12 @@ impl Hook for Metrics {
         if let Some(taken) = taken {
             self.seconds.get_or_create(&kind).inc_by(taken.as_secs_f64());
             self.durations.get_or_create(&kind).observe(taken.as_secs_f64());
+            // A command that the journal held back says nothing about the registry.
+            if !outcome
+                .is_err_and(|error| matches!(error.kind(), ErrorKind::Storage | ErrorKind::Withheld | ErrorKind::Quota))
+            {
+                self.note_pace(request.account().registry(), outcome.is_ok().then_some(taken));
+            }
         }
         let [registry, verb] = kind;
         self.commands.get_or_create(&[registry, verb, label("outcome", word)]).inc();
@@ -134,7 +160,18 @@ async fn expose_journal(shared: &Shared, to: &mut Exposition) {
     if let Ok(open) = open {
         let unknown = open.iter().filter(|entry| entry.state == State::Unknown).count();
         to.register("unknown_changes", "Changes in the journal that need reconciling", gauge(unknown));
+        expose_webhooks(shared, to).await;
     }
+}
+
+async fn expose_webhooks(shared: &Shared, to: &mut Exposition) {
+    let (roster, mut waiting) = (shared.clients.roster(), Vec::new());
+    for client in roster.with_webhooks() {
+        if let Ok(backlog) = webhooks::subscription(&shared.journal, client).backlog().await {
+            waiting.push((&*client.name, backlog.waiting));
+        }
+    }
+    to.register("webhook_backlog", "Events that have yet to be delivered", gauges("client", waiting));
 }
 
 fn label(name: &'static str, value: impl ToString) -> (&'static str, String) {

@@ -8,6 +8,7 @@ use epp_core::{Config, Registries, Result};
 use crate::clients::Roster;
 use crate::gateway::Shared;
 use crate::settings::Settings;
+use crate::webhooks;
 
 /// Gives a running [`Gateway`](crate::Gateway) new clients and a new certificate.
 #[derive(Clone)]
@@ -27,10 +28,15 @@ impl Reloader {
             return Err(place.error("cert", "it is in use, and only a restart can take it away"));
         }
         verify_registries(&settings, &place, &shared.registries)?;
+        webhooks::subscribe(&shared.journal, &roster).await?;
 
-        shared.clients.replace(roster);
+        shared.clients.replace(roster.clone());
         if let Some(identity) = identity {
             shared.certificate.replace(&identity);
+        }
+        // What was failing may have just been mended. If this cannot be written, the retry comes when it was due.
+        for client in roster.with_webhooks() {
+            let _ = webhooks::subscription(&shared.journal, client).retry_now().await;
         }
         Ok(())
     }

@@ -11,6 +11,7 @@ use epp_core::{Config, Error, Result, Secret};
 use serde::Deserialize;
 
 use crate::Address;
+use crate::webhooks::ReceiverSettings;
 
 #[derive(Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -61,6 +62,11 @@ pub(crate) struct ClientSettings {
     pub(crate) registries: Vec<String>,
     #[serde(default)]
     pub(crate) read_only: bool,
+    #[serde(default)]
+    pub(crate) all_changes: bool,
+    #[serde(default)]
+    pub(crate) settle: bool,
+    pub(crate) webhook: Option<ReceiverSettings>,
 }
 
 /// These also hold for the proxy.

@@ -194,6 +194,11 @@ impl Server {
         self.max_clients - self.places.available_permits()
     }
 
+    /// Waits, and says whether the server is still running. It does not wait once the server is stopping.
+    pub(crate) async fn pause(&self, time: Duration) -> bool {
+        self.stopping.run_until_cancelled(tokio::time::sleep(time)).await.is_some()
+    }
+
     /// Runs work that [`run_until`](Self::run_until) waits for. It gives `None` if that wait runs out.
     pub(crate) fn spawn<T: Send + 'static>(
         &self,

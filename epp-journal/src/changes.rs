@@ -4,16 +4,21 @@ use std::collections::HashMap;
 
 use chrono::{DateTime, Utc};
 use epp_core::reconcile::Unresolved;
-use epp_core::{Code, DomainName, Error, Result};
+use epp_core::{Code, Error, Result};
 
+use crate::browse::spelling;
 use crate::database::{Statement, Value, sql, time};
+use crate::scope::bind_list;
 use crate::{Entry, Journal, State};
+
+/// Why a change whose process has ended is unknown.
+pub(crate) const ORPHANED: &str = "its process ended before a result was recorded";
 
 /// Which changes to find. Each condition is an exact match, and all must hold.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Search {
-    id: Option<u64>,
+    ids: Option<Vec<u64>>,
     before_id: Option<u64>,
     name: Option<String>,
     registry: Option<String>,
@@ -104,17 +109,17 @@ impl Search {
         Self { is_unassessed: true, ..Self::new().unresolved() }
     }
 
+    pub(crate) fn among(ids: Vec<u64>) -> Self {
+        Self { ids: Some(ids), ..Self::new() }
+    }
+
     fn to_statement(&self) -> Statement {
         let mut statement = sql!(
             "SELECT id, sent_at, registry, account, client, reference, owner, unresolved, state, updated_at, code, \
              detail, server_transaction_id, reply FROM epp_changes WHERE 1 = 1"
         );
-        let name = self.name.as_deref().map(|name| match name.parse::<DomainName>() {
-            Ok(domain) => domain.to_string().to_lowercase(),
-            Err(_) => name.to_lowercase(),
-        });
+        let name = self.name.as_deref().map(spelling);
         let conditions = [
-            ("id = $?", self.id.map(Value::from)),
             ("id < $?", self.before_id.map(Value::from)),
             ("request IN (SELECT request FROM epp_change_names WHERE name = $?)", name.map(Value::from)),
             ("registry = $?", self.registry.clone().map(Value::from)),
@@ -137,6 +142,10 @@ impl Search {
             (" AND charge IS NULL", self.is_unassessed),
         ];
         statement.sql.extend(flags.into_iter().filter_map(|(condition, is_set)| is_set.then_some(condition)));
+        if let Some(ids) = &self.ids {
+            let places = bind_list(&mut statement, ids.iter().copied());
+            statement.sql += &format!(" AND id IN ({places})");
+        }
         statement.values.push(self.limit.unwrap_or(u64::MAX).into());
         statement.sql += &format!(" ORDER BY id DESC LIMIT ${}", statement.values.len());
         statement
@@ -161,7 +170,7 @@ impl Journal {
                 alive.insert(owner, is_alive);
                 if !is_alive {
                     entry.state = State::Unknown;
-                    entry.detail.get_or_insert_with(|| "its process ended before a result was recorded".into());
+                    entry.detail.get_or_insert_with(|| ORPHANED.into());
                 }
             }
             entries.push(entry);
@@ -171,7 +180,7 @@ impl Journal {
 
     /// The change with this id.
     pub async fn entry(&self, id: u64) -> Result<Entry> {
-        let found = self.search(&Search { id: Some(id), ..Search::new() }).await?.pop();
+        let found = self.search(&Search::among(vec![id])).await?.pop();
         found.ok_or_else(|| Error::invalid(format!("the journal has no change {id}")))
     }
 

@@ -9,6 +9,7 @@ use epp_core::{Config, Error, RegistryConfig, Result};
 use tokio::sync::Mutex;
 use tokio_util::sync::{CancellationToken, DropGuard};
 
+use crate::allowances::Allowances;
 use crate::database::{Database, sql};
 use crate::idempotency::{Claims, Finder};
 use crate::lock::{AdvisoryLocks, FileLocks, Lock, Locks, PRESENCE};
@@ -101,9 +102,10 @@ impl Journal {
     /// Like [`attach`](Self::attach), for one registry.
     #[must_use]
     pub fn attach_to(&self, registry: RegistryConfig) -> RegistryConfig {
+        let allowances = Allowances::new(self.clone(), registry.name.clone());
         registry
             .hook(Arc::new(Recorder::new(self.clone())))
-            .quota_store(Arc::new(self.clone()))
+            .quota_store(Arc::new(allowances))
             .bridge_store(Arc::new(self.clone()))
     }
 
@@ -127,7 +129,7 @@ impl Journal {
     }
 
     /// Deletes the settled changes, acknowledged messages and idempotency keys from before a time, and counts them.
-    /// What is unresolved stays, with its key.
+    /// What is unresolved stays, with its key, and so does what a [subscriber](crate::Subscription) has yet to be told.
     pub async fn prune(&self, before: DateTime<Utc>) -> Result<u64> {
         const BATCH: usize = 2000;
         const OLD: [(&str, &str, &str); 3] = [
@@ -138,9 +140,19 @@ impl Journal {
                 "claimed_at < $1 AND claim NOT IN (SELECT coalesce(claim, '') \
                  FROM epp_changes WHERE state IN ('in_flight', 'unknown'))",
             ),
-            ("epp_changes", "id", "sent_at < $1 AND state NOT IN ('in_flight', 'unknown')"),
-            ("epp_messages", "id", "acknowledged_at < $1"),
+            (
+                "epp_changes",
+                "id",
+                "sent_at < $1 AND state NOT IN ('in_flight', 'unknown') \
+                 AND NOT EXISTS (SELECT 1 FROM epp_undelivered WHERE change_id = epp_changes.id)",
+            ),
+            (
+                "epp_messages",
+                "id",
+                "acknowledged_at < $1 AND NOT EXISTS (SELECT 1 FROM epp_undelivered WHERE message_id = epp_messages.id)",
+            ),
         ];
+        self.forget_abandoned_subscribers().await?;
         let mut total = 0;
         for (table, key, is_old) in OLD {
             // In batches, so that live commands are not held up.

@@ -20,16 +20,20 @@
 //! }
 //! ```
 
+mod allowances;
 mod bridge;
+mod browse;
 mod changes;
 mod connections;
 mod database;
 mod entry;
+mod events;
 mod holds;
 mod idempotency;
 mod journal;
 mod lock;
 mod mask;
+mod mentions;
 mod messages;
 mod quota;
 mod reconcile;
@@ -37,13 +41,17 @@ mod recorder;
 mod records;
 mod retry;
 mod schema;
+mod scope;
 mod settings;
 mod verdicts;
 
+pub use browse::{Page, Selection};
 pub use changes::Search;
 pub use entry::{Entry, State};
+pub use events::{Backlog, Event, Failure, Subject, Subscription};
 pub use idempotency::Once;
 pub use journal::Journal;
 pub use lock::Lock;
 pub use mask::mask_secrets;
 pub use messages::{MessageSearch, StoredMessage, Unread};
+pub use scope::Scope;

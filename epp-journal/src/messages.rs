@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use crate::database::{Statement, digest, sql, time};
 use crate::recorder::account_name;
+use crate::scope::bind_list;
 use crate::{Journal, mask_secrets};
 
 /// A poll message as the journal keeps it.
@@ -36,6 +37,7 @@ pub struct StoredMessage {
 #[must_use]
 pub struct MessageSearch {
     registries: Option<Vec<String>>,
+    cursors: Option<Vec<u64>>,
     after: u64,
     limit: Option<u64>,
 }
@@ -59,6 +61,10 @@ impl MessageSearch {
     /// Only the first so many.
     pub fn limit(self, limit: u64) -> Self {
         Self { limit: Some(limit), ..self }
+    }
+
+    pub(crate) fn among(cursors: Vec<u64>) -> Self {
+        Self { cursors: Some(cursors), ..Self::new() }
     }
 }
 
@@ -91,6 +97,10 @@ impl Journal {
             let places: String = (0..registries.len()).map(|index| format!("${}, ", index + 3)).collect();
             select.sql += &format!(" AND registry IN ({places}NULL)");
             select.values.extend(registries.iter().map(|name| name.as_str().into()));
+        }
+        if let Some(cursors) = &search.cursors {
+            let places = bind_list(&mut select, cursors.iter().copied());
+            select.sql += &format!(" AND id IN ({places})");
         }
         select.sql += " ORDER BY id LIMIT $2";
         let decode = |(cursor, registry, id, received_at, acknowledged_at, reply, frame): Row| {

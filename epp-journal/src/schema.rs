@@ -9,6 +9,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../migrations/0001_journal.sql"),
     include_str!("../migrations/0002_bridge.sql"),
     include_str!("../migrations/0003_holds.sql"),
+    include_str!("../migrations/0004_events.sql"),
 ];
 
 /// Gives the version that it found.
@@ -42,7 +43,7 @@ pub(crate) async fn migrate(database: &Database) -> Result<i64> {
         };
         let script = script.replace("{serial}", serial);
         let mut statements = vec![sql!("INSERT INTO epp_migrations (version) VALUES ($1)", found + 1)];
-        statements.extend(script.split_terminator(";\n").map(|statement| sql!(statement)));
+        statements.extend(split(&script).iter().filter_map(|it| for_database(it, database)).map(|it| sql!(it)));
         // The first statement fails if another process has just done the same.
         if let Err(error) = database.alter(statements).await
             && version().await? == found
@@ -50,4 +51,22 @@ pub(crate) async fn migrate(database: &Database) -> Result<i64> {
             return Err(error);
         }
     }
+}
+
+/// A statement starts at each line that is not indented and follows a semicolon. Comment lines are left out.
+fn split(script: &str) -> Vec<String> {
+    let mut statements: Vec<String> = Vec::new();
+    for line in script.lines().filter(|line| !line.is_empty() && !line.trim_start().starts_with("--")) {
+        match statements.last_mut() {
+            Some(last) if line.starts_with(' ') || !last.ends_with(';') => *last += &format!("\n{line}"),
+            _ => statements.push(line.to_owned()),
+        }
+    }
+    statements
+}
+
+/// `None` if the statement is marked as for the other database.
+fn for_database<'a>(statement: &'a str, database: &Database) -> Option<&'a str> {
+    let own = if matches!(database.pool, Pool::Postgres(_)) { "{postgres}" } else { "{sqlite}" };
+    if statement.starts_with('{') { statement.strip_prefix(own) } else { Some(statement) }
 }

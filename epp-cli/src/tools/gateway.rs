@@ -1,11 +1,12 @@
 use epp_core::{Config, Error, ErrorKind, Result};
-use epp_gateway::{Endpoint, Gateway, Reloader};
+use epp_gateway::{Address, Endpoint, Gateway, Reloader};
 use serde_json::json;
 
 use crate::console::Console;
 use crate::output;
 
 const DEMO: [&str; 3] = ["demo", "Demo-pass-01", "demo-token"];
+const RIGHTS: &str = "all_changes = true, settle = true";
 
 pub(super) async fn run(console: &mut Console) -> Result<()> {
     if console.flags.dry_run {
@@ -25,10 +26,13 @@ pub(super) async fn run(console: &mut Console) -> Result<()> {
     }
     let journal = gateway.journal().clone();
     output::note(format!("The journal is {}", journal.location()));
+    if let Some(address) = gateway.endpoints().iter().find_map(console_address) {
+        output::note(format!("The console is at {address}"));
+    }
     if let (true, Some(http)) = (console.flags.sandbox, gateway.endpoints().first()) {
         let [client, password, token] = DEMO;
         output::note(format!(
-            "Nothing here is real. Log in by EPP as {client} with {password}, or try:\n  curl -H 'Authorization: Bearer \
+            "Nothing here is real. Log in there or by EPP as {client} with {password}, or try:\n  curl -H 'Authorization: Bearer \
              {token}' {}/v1/check-domain -d '{{\"names\": [\"example.com\"]}}'",
             http.address
         ));
@@ -89,6 +93,11 @@ pub(super) fn survive_hangups() {
     Hangups::listen();
 }
 
+fn console_address(Endpoint { address, registry, tls, .. }: &Endpoint) -> Option<String> {
+    let is_for_browsers = registry.is_none() && matches!(address, Address::Tcp(_));
+    is_for_browsers.then(|| format!("{}://{address}/console/", if *tls { "https" } else { "http" }))
+}
+
 fn describe(Endpoint { address, registry, tls, .. }: &Endpoint) -> String {
     match (registry, tls) {
         (Some(registry), true) => format!("EPP for {registry} on {address}"),
@@ -117,7 +126,7 @@ fn demo(simulated: &Config, has_usual_ports: bool) -> Result<Config> {
     let ([client, password, token], http) = (DEMO, port(8080));
     let config = Config::parse(&format!(
         "[gateway]\nhttp = '{http}'\nlisten = [{listen}]\n\
-         client.{client} = {{ password = '{password}', token = '{token}', registries = {names:?} }}"
+         client.{client} = {{ password = '{password}', token = '{token}', registries = {names:?}, {RIGHTS} }}"
     ))?;
     Ok(with_registries_of(simulated, config))
 }

@@ -1,6 +1,7 @@
 //! The gateway's HTTP side: its connections and routes.
 
 mod auth;
+mod console;
 mod idempotency;
 mod openapi;
 mod operations;
@@ -46,7 +47,8 @@ pub(crate) fn listen(shared: &Arc<Shared>, listener: Listener) {
         .method_not_allowed_fallback(async || {
             Outcome::failure(StatusCode::METHOD_NOT_ALLOWED, "invalid", "operations take POST, and all else GET")
         })
-        .with_state(shared.clone());
+        .with_state(shared.clone())
+        .merge(console::router(shared));
     let own = shared.clone();
     shared.server.listen(listener, move |accepted| serve(own.clone(), router.clone(), accepted));
 }

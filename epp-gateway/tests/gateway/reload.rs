@@ -13,10 +13,12 @@ use crate::wire::{Epp, check, create, login};
 
 const TLS: &str = "http = '127.0.0.1:0'\nlisten = [{ address = '127.0.0.1:0', registry = 'test' }]\ncert = 'own.pem'";
 
-/// Writes a certificate for `localhost` that ends as `year` begins, with its key.
+/// Writes a certificate for loopback that ends as `year` begins, with its key.
 pub(crate) fn issue(bench: &Bench, file: &str, year: i32) -> CertificateDer<'static> {
-    let (mut params, key) =
-        (rcgen::CertificateParams::new(["localhost".into()]).unwrap(), rcgen::KeyPair::generate().unwrap());
+    let (mut params, key) = (
+        rcgen::CertificateParams::new(["localhost".into(), "127.0.0.1".into()]).unwrap(),
+        rcgen::KeyPair::generate().unwrap(),
+    );
     params.not_after = rcgen::date_time_ymd(year, 1, 1);
     let certificate = params.self_signed(&key).unwrap();
     std::fs::write(bench.directory.path().join(file), certificate.pem() + &key.serialize_pem()).unwrap();

@@ -23,7 +23,9 @@ macro_rules! on_both {
 }
 
 mod bench;
+mod browse;
 mod changes;
+mod events;
 mod holds;
 mod idempotency;
 mod messages;
