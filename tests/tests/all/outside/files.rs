@@ -8,10 +8,10 @@ use epp_sandbox::suite::Suite;
 use epp_sandbox::{Dialect, OTHER_USER, PASSWORD, Sandbox};
 use serde_json::json;
 
-use super::published::{published, validate};
 use super::replay;
-use super::replies::{decode_frames, expect};
 use crate::fixture::{Fixture, name};
+use epp_evidence::{decode_frames, expect};
+use epp_evidence::{published, validate};
 
 fn profile(name: &str) -> &'static Profile {
     Profile::find(name).unwrap()

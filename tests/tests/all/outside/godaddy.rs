@@ -10,10 +10,10 @@ use serde_json::json;
 
 use super::published::{assert_same, published, sent, validate_with_suite};
 use super::replay;
-use super::replies::{decode_frames, expect};
 use crate::fixture::{Fixture, name, response};
 use crate::godaddy::{premium_life, tour, without_fees};
 use crate::silence::free;
+use epp_evidence::{decode_frames, expect};
 
 /// The replies of the extensions that the profile leaves out.
 const LEFT_OUT: [&str; 9] = [

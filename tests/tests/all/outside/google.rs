@@ -7,9 +7,9 @@ use epp_sandbox::{Fault, Sandbox};
 use serde_json::json;
 
 use super::published::{assert_same, published, validate};
-use super::replies::{decode_frames, expect};
 use crate::fixture::{Fixture, fails, name, response};
 use crate::silence::run;
+use epp_evidence::{decode_frames, expect};
 
 #[test]
 #[ignore = "needs ../shared"]

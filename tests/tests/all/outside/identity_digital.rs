@@ -6,9 +6,9 @@ use epp_core::{Profile, Reader, domain};
 use serde_json::json;
 
 use super::published::{assert_same, published, validate, validate_with_suite};
-use super::replies::{decode_frames, expect};
 use crate::fixture::{name, response};
 use crate::identity_digital::{fixture, tour};
+use epp_evidence::{decode_frames, expect};
 
 const CHECK: &str = "domain-check_charge";
 

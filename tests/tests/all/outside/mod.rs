@@ -13,42 +13,4 @@ mod published;
 mod replies;
 mod schemas;
 
-use std::path::{Path, PathBuf};
-
-/// The reference material, which lies beside the checkout.
-fn shared(path: &str) -> PathBuf {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared").join(path);
-    assert!(path.exists(), "{} is missing", path.display());
-    path
-}
-
-/// The name and content of each frame in a directory of it.
-fn frames(directory: &str) -> Vec<(String, Vec<u8>)> {
-    let paths = shared(&format!("frames/{directory}")).read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let mut all: Vec<_> = paths
-        .map(|path| (path.file_stem().unwrap().to_str().unwrap().to_owned(), std::fs::read(&path).unwrap()))
-        .collect();
-    all.sort();
-    all
-}
-
-fn run(command: &mut std::process::Command) -> String {
-    let output = command.output().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
-    let errors = String::from_utf8_lossy(&output.stderr);
-    assert!(
-        output.status.success(),
-        "{}",
-        errors.lines().filter(|line| !line.ends_with(" validates")).collect::<Vec<_>>().join("\n")
-    );
-    String::from_utf8(output.stdout).unwrap()
-}
-
-/// Has the sandbox answer with the recorded reply whose name starts so, under the command's own `clTRID`.
-fn replay(directory: &str, start: &str) -> epp_sandbox::Fault {
-    let (_, frame) = frames(directory).into_iter().find(|(name, _)| name.starts_with(start)).unwrap();
-    let mut text = String::from_utf8(frame).unwrap();
-    if let Some((from, to)) = text.find("<clTRID>").zip(text.find("</clTRID>")) {
-        text.replace_range(from..to, "<clTRID>{clTRID}");
-    }
-    epp_sandbox::Fault::Reply(text)
-}
+use epp_evidence::{frames, replay, run, shared};

@@ -8,8 +8,8 @@ use epp_core::{ErrorKind, Period, Reader, Timestamp, domain, ns};
 use epp_sandbox::Dialect;
 use serde_json::{Value, json};
 
-use super::replies::{decode_frames, expect};
 use crate::fixture::{Fixture, fails, name};
+use epp_evidence::{decode_frames, expect};
 
 /// The one reply whose result has no code.
 const NO_CODE: &str = "094";
