@@ -41,7 +41,7 @@ impl Journal {
             found = inquire(registry, &entry, &trace).await?;
         }
         // After the inquiry, so that whatever it could have seen is in the journal.
-        let found = weigh(&entry, &trace, &self.rivals(&entry, &trace).await?, found);
+        let found = weigh(&entry, &trace, succeeds_once(registry, &trace), &self.rivals(&entry, &trace).await?, found);
         self.conclude(&entry, found.verdict, &found.evidence).await
     }
 
@@ -127,6 +127,8 @@ impl Trace {
             (Verb::Create, Verb::Update | Verb::Renew) => {
                 later.namespace == self.namespace && self.namespace != ns::HOST
             }
+            // A stored info is one that made an auth code.
+            (_, Verb::Info) => true,
             (ours, theirs) => (ours == Verb::Ack) != (theirs == Verb::Ack),
         }
     }
@@ -143,7 +145,24 @@ async fn inquire(registry: &dyn Registry, entry: &Entry, trace: &Trace) -> Resul
     })
 }
 
-fn weigh(entry: &Entry, trace: &Trace, rivals: &[(Entry, Trace)], found: Reconciled) -> Reconciled {
+/// Whether the registry would refuse a repeat of this change.
+fn succeeds_once(registry: &dyn Registry, trace: &Trace) -> bool {
+    let name = trace.subject.as_ref().and_then(|name| name.parse().ok());
+    let rules = name.map_or(registry.capabilities(), |name| registry.capabilities().for_name(&name));
+    match trace.verb {
+        Verb::Create => trace.namespace != ns::CONTACT || rules.supports(epp_core::Feature::OwnContactIds),
+        Verb::Renew => rules.supports(epp_core::Feature::RenewalAddsTime),
+        verb => verb == Verb::Ack,
+    }
+}
+
+fn weigh(
+    entry: &Entry,
+    trace: &Trace,
+    succeeds_once: bool,
+    rivals: &[(Entry, Trace)],
+    found: Reconciled,
+) -> Reconciled {
     let doubt = |other: &Entry| {
         let evidence = format!("{}, which change {} ({}) could also explain", found.evidence, other.id, other.command);
         Reconciled::new(Verdict::CannotTell, evidence)
@@ -155,9 +174,9 @@ fn weigh(entry: &Entry, trace: &Trace, rivals: &[(Entry, Trace)], found: Reconci
     if let Some((other, _)) = later().find(|(_, theirs)| theirs != trace && !trace.survives(theirs)) {
         return doubt(other);
     }
-    // These cannot succeed twice, so a repeat that the registry accepted shows that the first had done nothing.
+    // A repeat that the registry accepted then shows that the first had done nothing.
     let repeat = later().find(|(other, theirs)| theirs == trace && other.code == Some(epp_core::Code::OK));
-    if let (Some((other, _)), Verb::Create | Verb::Renew | Verb::Ack) = (repeat, trace.verb) {
+    if let Some((other, _)) = repeat.filter(|_| succeeds_once) {
         return Reconciled::new(
             Verdict::NotApplied,
             format!("the registry accepted change {}, a repeat of it", other.id),

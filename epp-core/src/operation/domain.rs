@@ -99,6 +99,14 @@ pub(super) const OPERATIONS: &[Operation] = &[
         .with_args(&[NAME])
         .with_extensions_of(Verb::Delete, ns::DOMAIN)
         .with_example("example.co.uk"),
+    Operation::change("schedule-delete", "Have the registry delete a domain later", |call| {
+        Box::pin(schedule_deletion(call))
+    })
+    .with_args(&[NAME, Arg::positional("date", Text, "the day, YYYY-MM-DD; at its expiry by default").optional()])
+    .with_example("example.com 2030-06-30"),
+    Operation::change("cancel-delete", "Call off a scheduled deletion", |call| Box::pin(cancel_deletion(call)))
+        .with_args(&[NAME])
+        .with_example("example.com"),
     Operation::change("transfer domain", "Request, query or answer a domain's transfer", |call| {
         Box::pin(transfer(call))
     })
@@ -107,6 +115,12 @@ pub(super) const OPERATIONS: &[Operation] = &[
         TRANSFER_OP,
         Arg::positional("auth_code", Secret, "its auth code").optional(),
         Arg::positional("period", Text, "years to add; 0 for no renewal, where that is possible").optional(),
+        Arg::keyword("registrant", Text, "the new holder's contact id, where a request takes one"),
+        Arg::keyword("admin", Text, "a contact id, likewise").repeated(),
+        Arg::keyword("tech", Text, "a contact id, likewise").repeated(),
+        Arg::keyword("billing", Text, "a contact id, likewise").repeated(),
+        Arg::keyword("name_servers", Text, NAME_SERVER).word("ns").repeated(),
+        Arg::keyword("keys", Text, "a key: \"FLAGS PROTOCOL ALGORITHM KEY\"").word("dnskey").repeated(),
     ])
     .with_extensions_of(Verb::Transfer(TransferOp::Request), ns::DOMAIN)
     .with_example("example.com request 'the-auth-code' 1"),
@@ -209,12 +223,13 @@ async fn update(mut call: Call<'_>) -> Result<()> {
     call.emit(call.registry().update_domain(update).await?)
 }
 
+/// A whole timestamp is taken too, as copied from an info.
+fn date(text: String) -> Result<chrono::NaiveDate> {
+    let date = text.split('T').next().unwrap_or_default().parse().ok().filter(|_| text.len() >= 10);
+    date.ok_or_else(|| crate::Error::invalid(format!("{text:?} is not a date: write it as YYYY-MM-DD")))
+}
+
 async fn renew(mut call: Call<'_>) -> Result<()> {
-    // A whole timestamp is taken too, as copied from an info.
-    let date = |text: String| {
-        let date = text.split('T').next().unwrap_or_default().parse().ok().filter(|_| text.len() >= 10);
-        date.ok_or_else(|| crate::Error::invalid(format!("{text:?} is not a date: write it as YYYY-MM-DD")))
-    };
     let renew = domain::Renew {
         period: call.arg("period")?,
         current_expiry: call.arg::<Option<String>>("current_expiry")?.map(date).transpose()?,
@@ -236,9 +251,29 @@ async fn delete(mut call: Call<'_>) -> Result<()> {
     call.emit(call.registry().delete_domain(delete).await?)
 }
 
+async fn schedule_deletion(mut call: Call<'_>) -> Result<()> {
+    let day = call.arg::<Option<String>>("date")?.map(date).transpose()?;
+    let at = day.map_or(domain::DeleteAt::Expiry, domain::DeleteAt::Date);
+    call.emit(call.registry().schedule_deletion(&call.arg("name")?, at).await?)
+}
+
+async fn cancel_deletion(mut call: Call<'_>) -> Result<()> {
+    call.emit(call.registry().cancel_deletion(&call.arg("name")?).await?)
+}
+
 async fn transfer(mut call: Call<'_>) -> Result<()> {
     let (op, name, period) = (call.arg("op")?, call.arg("name")?, call.arg("period")?);
-    let transfer = domain::Transfer { op, name, period, auth_code: auth_code(&call)?, extensions: call.extensions() };
+    let transfer = domain::Transfer {
+        op,
+        name,
+        period,
+        auth_code: auth_code(&call)?,
+        registrant: call.arg("registrant")?,
+        contacts: contacts(&call, "")?,
+        name_servers: call.arg_or_default("name_servers")?,
+        keys: call.arg_or_default("keys")?,
+        extensions: call.extensions(),
+    };
     call.emit(call.registry().transfer_domain(transfer).await?)
 }
 

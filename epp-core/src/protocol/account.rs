@@ -1,6 +1,6 @@
 use std::sync::{Arc, LazyLock};
 
-use crate::{Currency, Environment};
+use crate::{Currency, Environment, ns};
 
 /// A login at one server.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +16,8 @@ pub struct Account {
     pub(crate) max_connections: usize,
     /// Elements, by namespace and name, that give a change a price.
     pub(crate) charged: Vec<(String, String)>,
+    /// The namespaces of extensions that make a change of an info.
+    pub(crate) changing: Vec<String>,
 }
 
 impl Account {
@@ -74,6 +76,10 @@ impl Account {
     /// Whether the profile has [said](crate::session::SessionBuilder::charges_for) that this element has a price.
     pub fn is_charged_for(&self, namespace: &str, name: &str) -> bool {
         self.charged.iter().any(|element| element.0 == namespace && element.1 == name)
+    }
+
+    pub(crate) fn changes_by(&self, namespace: &str) -> bool {
+        self.changing.iter().any(|known| ns::short_name(known) == ns::short_name(namespace))
     }
 
     /// `user@host:port`, which is the same in every process that uses the account.

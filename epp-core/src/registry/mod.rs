@@ -95,6 +95,24 @@ pub trait Registry: Any + Send + Sync {
         standard::delete_domain(self, delete).await
     }
 
+    /// Has the registry delete a domain later. Until then it works as usual.
+    async fn schedule_deletion(&self, name: &DomainName, at: domain::DeleteAt) -> Result<Reply<()>> {
+        let _ = (name, at);
+        Err(crate::Error::unsupported(Feature::ScheduledDeletion.advice()))
+    }
+
+    /// Calls off a scheduled deletion. For one that has happened, see [`restore_domain`](Self::restore_domain).
+    async fn cancel_deletion(&self, name: &DomainName) -> Result<Reply<()>> {
+        let _ = name;
+        Err(crate::Error::unsupported(Feature::ScheduledDeletion.advice()))
+    }
+
+    /// What the reply to an info shows of a deletion, beyond the domain's statuses.
+    fn deletion(&self, info: &Response) -> Option<domain::Deletion> {
+        let _ = info;
+        None
+    }
+
     /// Renews a domain, looking up its expiry date if that is not given.
     async fn renew_domain(&self, renew: domain::Renew) -> Result<Reply<domain::Renewed>> {
         standard::renew_domain(self, renew).await
@@ -114,6 +132,19 @@ pub trait Registry: Any + Send + Sync {
     /// releases the name, as the registry requires. The result says which.
     async fn transfer_out(&self, transfer: domain::TransferOut) -> Result<Reply<domain::TransferredOut>> {
         standard::transfer_out(self, transfer).await
+    }
+
+    /// Moves a request's registrant, contacts and name servers into the registry's own extension. The standard method
+    /// calls it once they have been checked, and refuses the command if any is left.
+    fn pack_transfer(&self, transfer: &mut domain::Transfer) -> Result<()> {
+        let _ = transfer;
+        Ok(())
+    }
+
+    /// Reads a domain with the auth code that [the registry makes](AuthCodes::Registry), asking for one where it must.
+    /// That can be a change.
+    async fn fetch_auth_code(&self, name: &DomainName) -> Result<Reply<domain::Domain>> {
+        self.info_domain(domain::Info::new(name)).await
     }
 
     /// Checks any number of contact ids.

@@ -80,6 +80,12 @@ impl Operation {
         self.is_change
     }
 
+    /// Whether it may change something with these arguments, among which an extension can make a change of a query.
+    pub fn is_change_with(&self, profile: &Profile, args: &Map<String, Value>) -> bool {
+        let extended = || self.take_extensions(profile, &mut args.clone()).is_ok_and(|it| it.make_change());
+        self.is_change || (args.contains_key("extensions") && extended())
+    }
+
     /// The keys of its rows; none unless it is a [`listing`](Self::listing).
     pub fn columns(&self) -> &'static [&'static str] {
         self.columns

@@ -20,6 +20,7 @@ pub struct SessionBuilder {
     hooks: Vec<Arc<dyn Hook>>,
     aliases: Vec<(String, String)>,
     charged: Vec<(String, String)>,
+    changing: Vec<String>,
     login_id: Option<String>,
     connections: usize,
     keep_alive: Duration,
@@ -46,6 +47,7 @@ impl SessionBuilder {
             hooks,
             aliases,
             charged: Vec::new(),
+            changing: Vec::new(),
             login_id,
             connections: 2,
             keep_alive,
@@ -78,6 +80,12 @@ impl SessionBuilder {
     /// outcome is unknown. Creates, renewals, transfer requests, restores and what carries a fee need no mention.
     pub fn charges_for(mut self, namespace: impl Into<String>, name: impl Into<String>) -> Self {
         self.charged.push((namespace.into(), name.into()));
+        self
+    }
+
+    /// Says that an info with an extension of this namespace, in any version, is a [change](crate::Verb::ChangingInfo).
+    pub fn changes_by(mut self, namespace: impl Into<String>) -> Self {
+        self.changing.push(namespace.into());
         self
     }
 
@@ -120,6 +128,7 @@ impl SessionBuilder {
             port: dialer.port,
             environment,
             charged: self.charged,
+            changing: self.changing,
             max_connections: config.connections.unwrap_or(self.connections),
         };
         let mut hello =

@@ -82,13 +82,19 @@ impl Session {
 
     fn label(&self, mut draft: Draft) -> Draft {
         let request = Arc::make_mut(&mut draft.request);
+        request.classify(&self.opener().account);
         request.account = Some(self.opener().account.clone());
         request.labels = Labels::current();
         draft
     }
 
     fn finish(&self, draft: Draft, extensions: &Extensions, slot: &Slot) -> Result<Arc<Request>> {
-        let request = draft.finish(&[extensions], &|uri| slot.login().allows(uri), self.aliases(), transaction_id())?;
+        let mut request =
+            draft.finish(&[extensions], &|uri| slot.login().allows(uri), self.aliases(), transaction_id())?;
+        // Only now are the namespaces of a typed command's extensions known.
+        if !extensions.is_empty() {
+            Arc::make_mut(&mut request).classify(&self.opener().account);
+        }
         let limit = self.opener().dialer.config.max_frame;
         if request.frame().len() > limit {
             return Err(Error::invalid(format_args!("the command is larger than `max_frame`, {limit} bytes")));

@@ -69,6 +69,7 @@ impl Session {
     /// Like [`RawCommand::parse`], within this registry's `max_depth`.
     pub fn parse_raw(&self, frame: &[u8]) -> Result<RawCommand> {
         RawCommand::parse_to_depth(frame, self.opener().dialer.config.max_depth)
+            .map(|it| it.for_account(self.account()))
     }
 
     /// Sends a frame that someone else wrote. A reply with a failure code is not an error here.

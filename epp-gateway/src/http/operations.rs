@@ -93,7 +93,7 @@ impl Job {
                     command.verb().is_change()
                 }
                 name if name.starts_with("transfer ") && self.args.get("op") == Some(&json!("query")) => false,
-                _ => operation.is_change(),
+                _ => operation.is_change_with(registry.session().profile(), &self.args),
             };
             self.client.permit(registry.name(), is_change).map_err(Outcome::forbidden)?;
             may_change |= is_change;

@@ -22,7 +22,7 @@ pub(super) const ALL: &[(&str, &[Feature], Behaviour)] = &[
     ("a check answers for every name, in order", &[], |it| Box::pin(it.checks())),
     ("a name is registered once", &[], |it| Box::pin(it.creates())),
     ("an update changes statuses and name servers", &[], |it| Box::pin(it.updates())),
-    ("a renewal adds to the expiry", &[Feature::Renewal], |it| Box::pin(it.renews())),
+    ("a renewal adds to the expiry", &[Feature::Renewal, Feature::RenewalAddsTime], |it| Box::pin(it.renews())),
     ("a deleted name is gone or going", &[], |it| Box::pin(it.deletes())),
     ("DS records are kept where DNSSEC is offered", &[], |it| Box::pin(it.dnssec())),
     ("a locked name reaches another registrar, and poll reports it", &[], |it| Box::pin(it.transfers_out())),
@@ -82,7 +82,8 @@ impl Suite<'_> {
         self.note_unread(&reply);
         self.shows_fields(&create.extensions, &reply)?;
         let domain = reply.data;
-        ensure!(created.expires.is_some() || !self.has(Feature::Renewal), "the create gives an expiry", created);
+        let has_expiry = self.has(Feature::Renewal) && self.has(Feature::RenewalAddsTime);
+        ensure!(created.expires.is_some() || !has_expiry, "the create gives an expiry", created);
         ensure!(domain.expires == created.expires, "info shows the create's expiry", (&created, &domain));
         ensure!(domain.registrant == create.registrant, "info shows the registrant", domain);
         let is_ours = domain.sponsor.as_ref().is_some_and(|id| self.ours.session().account().is(id));
@@ -139,8 +140,10 @@ impl Suite<'_> {
         let name = self.domain().await?;
         self.ours.delete_domain(domain::Delete::new(&name)).await?;
         if !self.ours.check_domain(&name).await?.available {
-            let domain = self.read(&name).await?;
-            ensure!(domain.has_status(Status::PendingDelete), "a name that is still taken is pendingDelete", domain);
+            let reply = self.ours.info_domain(domain::Info::new(&name)).await?;
+            self.note_unread(&reply);
+            let is_going = reply.data.has_status(Status::PendingDelete) || self.ours.deletion(&reply).is_some();
+            ensure!(is_going, "a name that is still taken is pendingDelete", reply.data);
         }
         Ok(())
     }

@@ -23,6 +23,10 @@ pub trait Extension: Debug + Send + Sync + 'static {
     /// Whether a domain update that changes nothing else must carry an empty `chg`.
     const NEEDS_CHG: bool = false;
 
+    /// Whether it makes a change of the info that it goes with. For raw frames, name its namespace to
+    /// [`SessionBuilder::changes_by`](crate::session::SessionBuilder::changes_by) too.
+    const MAKES_CHANGE: bool = false;
+
     /// What tells it from others of its type, for a type that stands for several extensions. A command takes one of each.
     fn instance(&self) -> &str {
         ""
@@ -103,6 +107,10 @@ impl Extensions {
         self.items.iter().any(|extension| extension.needs_chg())
     }
 
+    pub(crate) fn make_change(&self) -> bool {
+        self.items.iter().any(|extension| extension.makes_change())
+    }
+
     pub(super) fn check_fit(&self, request: &Request) -> Result<()> {
         if let Some(repeated) = &self.repeated {
             return Err(Error::invalid(format!("{} was given twice: put all of it in one", repeated.describe())));
@@ -126,6 +134,7 @@ trait Erased: Any + Debug + Send + Sync {
     fn describe(&self) -> String;
     fn extends(&self, verb: Verb, namespace: &str) -> bool;
     fn needs_chg(&self) -> bool;
+    fn makes_change(&self) -> bool;
     fn write(&self, w: &mut Writer<'_>, context: &Context<'_>) -> Result<()>;
 }
 
@@ -142,6 +151,10 @@ impl<E: Extension> Erased for E {
 
     fn needs_chg(&self) -> bool {
         E::NEEDS_CHG
+    }
+
+    fn makes_change(&self) -> bool {
+        E::MAKES_CHANGE
     }
 
     fn write(&self, w: &mut Writer<'_>, context: &Context<'_>) -> Result<()> {

@@ -32,6 +32,13 @@ pub trait Command: Send + Sync {
     /// Checks the command, and writes the element that goes inside the verb.
     fn write(&self, w: &mut Writer<'_>) -> Result<()>;
 
+    /// Whether it is a protocol extension (RFC 5730 section 2.7.1), which stands in `epp/extension` with no `command`
+    /// around it. [`write`](Self::write) then writes all of it, with an empty `clTRID` of the registry's namespace if
+    /// it has one, which the session fills in. Such a command takes no extensions.
+    fn is_protocol_extension(&self) -> bool {
+        false
+    }
+
     /// The extensions that go with it.
     fn extensions(&self) -> &Extensions {
         Extensions::none()
@@ -74,6 +81,9 @@ pub enum Verb {
     Ack,
     /// Something that the RFC does not define, which is treated as a change.
     Other,
+    /// An `info` with an extension that [changes something](Extension::MAKES_CHANGE), such as asking the registry to
+    /// make an auth code.
+    ChangingInfo,
 }
 
 impl Verb {
@@ -89,7 +99,7 @@ impl Verb {
             Self::Login => "login",
             Self::Logout => "logout",
             Self::Check => "check",
-            Self::Info => "info",
+            Self::Info | Self::ChangingInfo => "info",
             Self::Create => "create",
             Self::Update => "update",
             Self::Delete => "delete",

@@ -5,6 +5,7 @@ use smallvec::smallvec;
 
 use super::request::{Ending, Names};
 use super::{Draft, Request, Verb};
+use crate::protocol::Account;
 use crate::xml::{DEFAULT_MAX_DEPTH, DEPTH_CEILING, Document, Node, Options, Services, to_utf8};
 use crate::{DomainName, Error, Result, TransferOp};
 
@@ -46,14 +47,29 @@ impl RawCommand {
             Some(("hello", _)) => {
                 Ok(Self { request: Request::new(Verb::Hello, smallvec![], smallvec![], text), id_place: None })
             }
-            Some(("extension", body)) => {
-                let mut request =
-                    Request::new(Verb::Other, body.elements().map(namespace).collect(), smallvec![], text);
-                request.own_id = body.descendants().find(|node| node.name() == "clTRID").and_then(Node::value);
-                Ok(Self { request, id_place: None })
-            }
+            Some(("extension", body)) => Ok(Self::protocol_extension(body, text)),
             _ => Err(Error::invalid("the frame is not an EPP command: it needs <epp> around one <command> or <hello>")),
         }
+    }
+
+    /// A frame with no `command`. Registries that have such frames copy its shape in their own namespace.
+    fn protocol_extension(body: Node<'_>, text: String) -> Self {
+        let holder = body.descendants().find(|node| node.child("clTRID").is_some());
+        let id = body.descendants().find(|node| node.name() == "clTRID");
+        let own_command = only(body.elements()).filter(|node| node.name() == "command");
+        let action = own_command.and_then(|it| only(it.elements().filter(|node| node.name() != "clTRID")));
+        let hides_change = body.descendants().any(|node| CHANGES.contains(&node.name()));
+        let verb = match action.map(Node::name) {
+            Some("check") if !hides_change => Verb::Check,
+            Some("info") if !hides_change => Verb::Info,
+            _ => Verb::Other,
+        };
+        let names = action.map(names).unwrap_or_default();
+        let mut request = Request::new(verb, body.elements().map(namespace).collect(), names, text);
+        request.title = action.map(|action| action.name().to_owned());
+        request.own_id = id.and_then(Node::value).filter(|id: &String| !id.is_empty());
+        let id_place = holder.and_then(|holder| Some((holder.child("clTRID")?.extent(), prefix(holder))));
+        Self { request, id_place }
     }
 
     fn command(command: Node<'_>, text: String) -> Result<Self> {
@@ -80,15 +96,19 @@ impl RawCommand {
         let mut names = object.map(names).unwrap_or_default();
         names.extend(action.attr_as("msgID").map(|id| (id, true)));
 
-        let prefix = if command.prefix().is_empty() { String::new() } else { format!("{}:", command.prefix()) };
         let end = command.elements().last().map_or(0, |last| last.extent().end);
         let id = command.child("clTRID");
         let mut request = Request::new(verb, services, names, text);
         request.own_id = id.map(Node::prose).filter(|id| !id.is_empty());
-        Ok(Self { request, id_place: Some((id.map_or(end..end, Node::extent), prefix)) })
+        Ok(Self { request, id_place: Some((id.map_or(end..end, Node::extent), prefix(command))) })
     }
 
-    /// The verb.
+    pub(crate) fn for_account(mut self, account: &Account) -> Self {
+        self.request.classify(account);
+        self
+    }
+
+    /// The verb. Only [`Session::parse_raw`](crate::Session::parse_raw) knows which infos a registry takes as changes.
     pub fn verb(&self) -> Verb {
         self.request.verb()
     }
@@ -148,6 +168,10 @@ fn only<'a>(mut nodes: impl Iterator<Item = Node<'a>>) -> Option<Node<'a>> {
     nodes.next().filter(|_| nodes.next().is_none())
 }
 
+fn prefix(node: Node<'_>) -> String {
+    if node.prefix().is_empty() { String::new() } else { format!("{}:", node.prefix()) }
+}
+
 fn namespace(node: Node<'_>) -> Cow<'static, str> {
     Cow::Owned(node.namespace().to_owned())
 }
@@ -202,6 +226,29 @@ mod tests {
         assert!(sent(&command).contains(&format!("{check}<e:clTRID>theirs</e:clTRID></e:command>")));
         for command in [command.with_fresh_transaction_id(), parse(check).unwrap()] {
             assert!(sent(&command).contains(&format!("{check}<e:clTRID>OURS</e:clTRID></e:command>")));
+        }
+    }
+
+    fn without_command(inner: &str) -> RawCommand {
+        let frame =
+            format!("<epp xmlns='urn:e'><extension><r:command xmlns:r='urn:r'>{inner}</r:command></extension></epp>");
+        RawCommand::parse(frame.as_bytes()).unwrap()
+    }
+
+    #[test]
+    fn a_protocol_extension_has_a_subject_and_an_id_in_its_own_namespace() {
+        let command = without_command("<r:revive><r:name>A.test</r:name></r:revive><r:clTRID>theirs</r:clTRID>");
+        assert_eq!((command.verb(), &*command.describe()), (Verb::Other, "revive a.test"));
+        assert!(sent(&command).contains("<r:clTRID>theirs</r:clTRID></r:command>"));
+        assert!(
+            sent(&command.with_fresh_transaction_id()).contains("</r:revive><r:clTRID>OURS</r:clTRID></r:command>")
+        );
+
+        let query = without_command("<r:info/>");
+        assert_eq!(query.verb(), Verb::Info);
+        assert!(!sent(&query).contains("clTRID"));
+        for inner in ["<r:info/><r:revive/>", "<r:info><r:delete/></r:info>", ""] {
+            assert!(without_command(inner).verb().is_change(), "{inner}");
         }
     }
 

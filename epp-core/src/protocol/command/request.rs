@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 use chrono::{DateTime, Utc};
 use smallvec::SmallVec;
 
-use super::{Command, Context, Extensions, Verb};
+use super::{Command, Context, Extensions, RawCommand, Verb};
 use crate::protocol::{Account, Labels};
 use crate::reconcile::Unresolved;
 use crate::xml::{Services, Writer, mask};
@@ -23,6 +23,8 @@ pub struct Request {
     /// The objects named, and whether each is a subject or only referred to.
     pub(super) names: Names,
     pub(super) frame: String,
+    /// The registry's name for a protocol extension, which has no verb to be known by.
+    pub(super) title: Option<String>,
     id: String,
     /// The `clTRID` that a raw frame came with.
     pub(super) own_id: Option<String>,
@@ -35,7 +37,18 @@ pub struct Request {
 impl Request {
     pub(super) fn new(verb: Verb, services: Services, names: Names, frame: String) -> Self {
         let (id, sent_at) = (String::new(), DateTime::UNIX_EPOCH);
-        Self { verb, services, names, frame, id, own_id: None, account: None, labels: Labels::default(), sent_at }
+        Self {
+            verb,
+            services,
+            names,
+            frame,
+            title: None,
+            id,
+            own_id: None,
+            account: None,
+            labels: Labels::default(),
+            sent_at,
+        }
     }
 
     /// The verb.
@@ -103,11 +116,20 @@ impl Request {
 
     /// The command in a few words: `create domain example.com`.
     pub fn describe(&self) -> String {
-        let object = ns::short_name(self.namespace());
-        let verb = self.verb.to_string();
+        let (verb, object) = match &self.title {
+            Some(title) => (title.clone(), ""),
+            None => (self.verb.to_string(), ns::short_name(self.namespace())),
+        };
         let more = self.subjects().nth(3).map(|_| "…");
         let words = [verb.as_str(), object].into_iter().chain(self.subjects().take(3)).chain(more);
         words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+    }
+
+    /// Has an info count as a change if it uses an extension by which this account's registry changes something.
+    pub(crate) fn classify(&mut self, account: &Account) {
+        if self.verb == Verb::Info && self.services.iter().any(|uri| account.changes_by(uri)) {
+            self.verb = Verb::ChangingInfo;
+        }
     }
 
     pub(crate) fn names(&self) -> &[(String, bool)] {
@@ -161,6 +183,9 @@ pub(super) enum Ending {
 
 impl Draft {
     pub(crate) fn typed<C: Command + ?Sized>(command: &C, aliases: &[(String, String)]) -> Result<Self> {
+        if command.is_protocol_extension() {
+            return Self::protocol_extension(command, aliases);
+        }
         let verb = command.verb();
         let mut w = Self::open(aliases);
         match verb {
@@ -173,9 +198,25 @@ impl Draft {
         for (range, is_subject) in &w.names {
             names.push((unescaped(&w.out[range.clone()]), *is_subject));
         }
-        let request = Arc::new(Request::new(verb, w.services, names, w.out));
+        let mut request = Request::new(verb, w.services, names, w.out);
         command.extensions().check_fit(&request)?;
-        Ok(Self { request, ending: Ending::Typed })
+        if verb == Verb::Info && command.extensions().make_change() {
+            request.verb = Verb::ChangingInfo;
+        }
+        Ok(Self { request: Arc::new(request), ending: Ending::Typed })
+    }
+
+    /// Read back as a raw frame, so that the order of commands and the journal cannot tell the two ways apart.
+    #[cold]
+    fn protocol_extension<C: Command + ?Sized>(command: &C, aliases: &[(String, String)]) -> Result<Self> {
+        let mut w = Writer::resume(String::new(), 0, aliases);
+        w.element("epp").xmlns(ns::EPP).children(|w| w.element("extension").children(|w| command.write(w)))?;
+        let mut draft = RawCommand::parse(w.finish()?.as_bytes())?.to_draft(aliases);
+        if !command.extensions().is_empty() {
+            return Err(Error::invalid(format!("{} takes no extensions", draft.request.describe())));
+        }
+        Arc::make_mut(&mut draft.request).verb = command.verb();
+        Ok(draft)
     }
 
     fn open(aliases: &[(String, String)]) -> Writer<'_> {

@@ -1,5 +1,7 @@
+use chrono::NaiveDate;
+
 use crate::xml::Writer;
-use crate::{Command, DomainName, Extensions, Response, Result, Verb, ns};
+use crate::{Command, DomainName, Extensions, Response, Result, Timestamp, Verb, ns};
 
 /// Deletes a domain (RFC 5731 section 3.2.2).
 #[derive(Clone, Debug)]
@@ -37,4 +39,24 @@ impl Command for Delete {
     fn read(&self, _: &mut Response) -> Option<()> {
         Some(())
     }
+}
+
+/// When a [scheduled deletion](crate::Registry::schedule_deletion) is to happen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DeleteAt {
+    /// On this day.
+    Date(NaiveDate),
+    /// At the end of the time that has been paid for, in place of a renewal.
+    Expiry,
+}
+
+/// How far a domain is on its way to deletion, where its statuses do not say.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Deletion {
+    /// It works as usual until this time.
+    Scheduled(Timestamp),
+    /// It has been deleted, and can still be restored.
+    Quarantined,
 }

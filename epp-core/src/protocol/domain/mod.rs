@@ -11,11 +11,11 @@ mod update;
 
 pub use check::Check;
 pub use create::{Create, Created};
-pub use delete::Delete;
+pub use delete::{Delete, DeleteAt, Deletion};
 pub use info::{Domain, Hosts, Info};
 pub use parts::{DomainContact, NameServer, Role};
 pub use renew::{Renew, Renewed, Restore, Restored};
-pub use transfer::{Transfer, TransferOut, TransferredOut};
+pub use transfer::{AuthCodeExpiry, Transfer, TransferOut, TransferredOut};
 pub use update::{Changes, Update};
 
 crate::protocol::command::extensible!(Check, Info, Create, Update, Delete, Renew, Restore, Transfer);

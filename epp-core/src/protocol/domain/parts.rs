@@ -35,6 +35,14 @@ impl NameServer {
         servers
     }
 
+    /// Writes it as a `domain:hostAttr`, for a registry's own element that holds those. The prefix must be declared.
+    pub fn write_attribute(&self, w: &mut Writer<'_>) {
+        w.element("domain:hostAttr").children(|w| {
+            w.element("domain:hostName").reference(&self.name);
+            host::write_addresses(&self.addresses, w, "domain:hostAddr");
+        });
+    }
+
     pub(super) fn write_all(servers: &[Self], w: &mut Writer<'_>, as_attributes: bool) -> Result<()> {
         if let Some(glued) = servers.iter().find(|server| !as_attributes && !server.addresses.is_empty()) {
             return Err(Error::unsupported(format!(
@@ -47,13 +55,10 @@ impl NameServer {
             return Ok(());
         }
         w.element("domain:ns").children(|w| {
-            for Self { name, addresses } in servers {
+            for server in servers {
                 match as_attributes {
-                    false => w.element("domain:hostObj").reference(name),
-                    true => w.element("domain:hostAttr").children(|w| {
-                        w.element("domain:hostName").reference(name);
-                        host::write_addresses(addresses, w, "domain:hostAddr");
-                    }),
+                    false => w.element("domain:hostObj").reference(&server.name),
+                    true => server.write_attribute(w),
                 }
             }
         });

@@ -26,6 +26,13 @@ pub trait Decode: Serialize + Debug + Send + Sync + Sized + 'static {
     /// Reads the element. Whatever this leaves unread is reported as unrecognized, as is all of it after an error.
     fn decode(node: Node<'_>) -> Result<Self, Malformed>;
 
+    /// The payloads that the element carries inside it, such as a standard `trnData`. Each is then decoded as if it
+    /// stood beside this one.
+    fn carried(node: Node<'_>) -> Vec<Node<'_>> {
+        let _ = node;
+        Vec::new()
+    }
+
     /// What the caller should be told even if they never look at this part.
     fn warnings(&self) -> Vec<Warning> {
         Vec::new()
@@ -74,6 +81,7 @@ pub struct Decoder {
     pub(super) is_data: bool,
     pub(super) repeats: bool,
     decode: Way,
+    pub(super) carried: fn(Node<'_>) -> Vec<Node<'_>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -86,7 +94,15 @@ impl Decoder {
     /// For what comes in `resData`: a reply's data or a poll payload.
     pub const fn data<T: Decode>() -> Self {
         let decode = Way::Code(|node| Ok(Box::new(T::decode(node)?)));
-        Self { name: T::NAME, namespaces: T::NAMESPACES, elements: T::ELEMENTS, is_data: true, repeats: false, decode }
+        Self {
+            name: T::NAME,
+            namespaces: T::NAMESPACES,
+            elements: T::ELEMENTS,
+            is_data: true,
+            repeats: false,
+            decode,
+            carried: T::carried,
+        }
     }
 
     /// For what comes in `extension`, at most once.
@@ -102,7 +118,13 @@ impl Decoder {
     /// For a registry's own form of a standard extension.
     pub const fn extension_as<T: DecodeAs>() -> Self {
         let decode = Way::Code(|node| Ok(Box::new(T::decode(node)?)));
-        Self { namespaces: T::NAMESPACES, elements: T::ELEMENTS, decode, ..Self::extension::<T::Standard>() }
+        Self {
+            namespaces: T::NAMESPACES,
+            elements: T::ELEMENTS,
+            decode,
+            carried: |_| Vec::new(),
+            ..Self::extension::<T::Standard>()
+        }
     }
 
     pub(crate) fn of_form(
@@ -110,7 +132,15 @@ impl Decoder {
         namespaces: &'static [&'static str],
         elements: &'static [&'static str],
     ) -> Self {
-        Self { name: &form.name, namespaces, elements, is_data: false, repeats: false, decode: Way::Form(form) }
+        Self {
+            name: &form.name,
+            namespaces,
+            elements,
+            is_data: false,
+            repeats: false,
+            decode: Way::Form(form),
+            carried: |_| Vec::new(),
+        }
     }
 
     pub(super) fn decode(&self, node: Node<'_>) -> Result<Box<dyn Erased>, Malformed> {

@@ -238,6 +238,7 @@ impl Reader {
             return node.reject(Malformed::new("broken markup, so part of it may be missing"));
         }
         let Some(mut value) = node.decode(|node| decoder.decode(node)) else { return };
+        let carried = (decoder.carried)(node);
         if let Some(currency) = &self.currency {
             ext::fee::assume_currency(&mut *value, currency);
         }
@@ -250,6 +251,7 @@ impl Reader {
                 }
             }
         }
+        carried.into_iter().for_each(|inner| self.part(inner, reading));
     }
 }
 

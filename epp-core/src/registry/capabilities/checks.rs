@@ -114,6 +114,33 @@ impl Capabilities {
         }
     }
 
+    /// A part that is not listed is refused even if the rule is unconfirmed, since there is nowhere to write it.
+    pub(crate) fn check_carried(&self, transfer: &domain::Transfer) -> Result<()> {
+        let is_request = transfer.op == TransferOp::Request;
+        let mut misfits = Vec::new();
+        for (part, given) in transfer.carried() {
+            let count = self.transfer_count(part);
+            if given > 0 && !is_request {
+                return Err(Error::invalid(format!(
+                    "`{part}` goes with a transfer request, not with `{}`",
+                    transfer.op
+                )));
+            }
+            if given > 0 && count == Count::NONE {
+                return Err(Error::unsupported(format!(
+                    "a transfer here takes no `{part}`: leave that out, and update the domain once it has arrived"
+                )));
+            }
+            if is_request && !count.allows(given) && self.is_confirmed("transfer_takes") {
+                misfits.push(format!("{} of `{part}` (this gives {given})", count.in_words()));
+            }
+        }
+        match misfits.is_empty() {
+            true => Ok(()),
+            false => Err(Error::invalid(format!("a transfer request here has {}", misfits.join(" and ")))),
+        }
+    }
+
     pub(crate) fn check_contact(&self, create: &contact::Create) -> Result<()> {
         let is_given = |text: &Option<String>| text.as_ref().is_some_and(|text| !text.trim().is_empty());
         let addresses = |has: &dyn Fn(&Address) -> bool| create.postal.iter().all(|postal| has(&postal.address));

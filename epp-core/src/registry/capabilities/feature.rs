@@ -40,6 +40,10 @@ pub enum Feature {
     DsData,
     /// DNSSEC by keys.
     KeyData,
+    /// A deletion can be set for a later day, and called off until then. Not by default.
+    ScheduledDeletion,
+    /// A renewal moves the expiry. Without this it only sets the length of the periods to come.
+    RenewalAddsTime,
 }
 
 impl Feature {
@@ -94,6 +98,11 @@ impl Feature {
             }
             Self::PendingTransfers => ("pending_transfers", "a transfer here is done at once"),
             Self::RestoreReports => ("restore_reports", "a restore here takes no report: leave it out"),
+            Self::ScheduledDeletion => (
+                "scheduled_deletion",
+                "a deletion cannot be scheduled here: use `delete domain` on the day, and `restore` to undo that",
+            ),
+            Self::RenewalAddsTime => ("renewal_adds_time", "a renewal here sets the billing period, and adds no time"),
             Self::DsData => {
                 ("dnssec", "this registry takes DNSSEC keys, and makes the DS records itself: give the DNSKEY record")
             }

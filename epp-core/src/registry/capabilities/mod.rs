@@ -66,6 +66,8 @@ pub struct Capabilities {
     #[setters(skip)]
     pub(crate) roles: BTreeMap<String, Count>,
     #[setters(skip)]
+    pub(crate) transfer_takes: BTreeMap<String, Count>,
+    #[setters(skip)]
     pub(crate) lacking: Vec<(Feature, String)>,
     /// The rules that refuse nothing, by their keys in a profile file.
     #[setters(skip)]
@@ -128,7 +130,10 @@ impl Default for Capabilities {
             auth_code_lengths: Count::ANY,
             auth_code_alphabet: None,
             roles: BTreeMap::new(),
-            lacking: vec![(Feature::TransferWithoutRenewal, Feature::TransferWithoutRenewal.advice().to_owned())],
+            transfer_takes: BTreeMap::new(),
+            lacking: [Feature::TransferWithoutRenewal, Feature::ScheduledDeletion]
+                .map(|feature| (feature, feature.advice().to_owned()))
+                .into(),
             unconfirmed: Vec::new(),
             zones: Vec::new(),
             awaits_greeting: false,
@@ -162,6 +167,12 @@ impl Capabilities {
     pub fn role_count(&self, role: &str) -> Count {
         let exists = self.supports(Feature::Contacts) && (role == "registrant" || self.supports(Feature::ContactRoles));
         if exists { self.roles.get(role).copied().unwrap_or(Count::ANY) } else { Count::NONE }
+    }
+
+    /// How many a transfer request carries of `registrant`, `admin`, `tech`, `billing`, `name_servers` or `keys`. At most
+    /// registries that is none, and the domain is updated once it has arrived.
+    pub fn transfer_count(&self, part: &str) -> Count {
+        self.transfer_takes.get(part).copied().unwrap_or(Count::NONE)
     }
 
     /// Whether the registry has a feature.

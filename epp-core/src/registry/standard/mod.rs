@@ -6,6 +6,7 @@
 mod balance;
 mod check;
 mod contact;
+mod deletion;
 mod disclosure;
 mod domain;
 mod host;
@@ -21,6 +22,7 @@ pub(crate) use check::batches;
 pub use check::{check_contacts, check_domains, check_hosts, review_prices};
 pub(crate) use contact::contact_to_update;
 pub use contact::{create_contact, delete_contact, info_contact, transfer_contact, update_contact};
+pub use deletion::{check_deletion, reconcile_schedule};
 pub use domain::{create_domain, delete_domain, info_domain, update_domain};
 pub use host::{create_host, delete_host, info_host, update_host};
 pub(crate) use postal::{Parts, postal_form};

@@ -1,6 +1,7 @@
 use chrono::{DateTime, Months, NaiveDate, TimeDelta, Utc};
 
 use crate::ErrorKind::Refused;
+use crate::domain::Deletion;
 use crate::ext::launch;
 use crate::ext::rgp::{GracePeriods, GraceStatus};
 use crate::reconcile::Verdict::{Applied, CannotTell, NotApplied};
@@ -39,9 +40,11 @@ pub async fn reconcile(registry: &(impl Registry + ?Sized), change: &Unresolved)
     let inquiry = Inquiry { registry, subject, since: change.sent_at() - CLOCK_TOLERANCE };
     // A launch application does not show in a plain info.
     let is_launch = document.root().descendants().any(|node| node.namespace() == launch::NAMESPACE);
+    // A registry's own `delete` in the extension may only schedule the deletion, or call one off.
+    let is_qualified = field("extension").is_some_and(|it| it.descendants().any(|node| node.name() == "delete"));
     let found = match command.verb() {
         Verb::Create => inquiry.create().await?,
-        Verb::Delete if !is_launch => inquiry.delete().await?,
+        Verb::Delete if !is_launch && !is_qualified => inquiry.delete().await?,
         Verb::Renew => match field("curExpDate").and_then(Node::value) {
             Some(expiry) => inquiry.renew(expiry, field("period").and_then(Node::value)).await?,
             None => unknown(),
@@ -79,6 +82,7 @@ struct Object {
     expires: Option<Timestamp>,
     transferred: Option<Timestamp>,
     grace: Option<GracePeriods>,
+    deletion: Option<Deletion>,
 }
 
 impl Object {
@@ -143,15 +147,23 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
             }
             Found::Ours(object) => object,
         };
-        let is_going = object.has(Status::PendingDelete);
+        if let Some(Deletion::Scheduled(time)) = &object.deletion {
+            return answer(
+                CannotTell,
+                format!("the domain is to be deleted {time}, which this may have brought about"),
+            );
+        }
+        let is_going = object.has(Status::PendingDelete) || object.deletion == Some(Deletion::Quarantined);
         match (&object.created, &object.expires) {
             // Only a domain has a redemption period: for another object, the status means a review.
             _ if is_going && !matches!(self.subject, Subject::Domain(_)) => {
                 answer(CannotTell, "the object is in pendingDelete: the registry has a delete, and may yet refuse it")
             }
-            (_, Some(expiry)) if is_going && expiry.utc() < self.since => {
-                answer(CannotTell, "the domain is in pendingDelete, which its expiry could also have caused")
-            }
+            (_, Some(expiry)) if is_going && expiry.utc() < self.since => answer(
+                CannotTell,
+                "the domain is in pendingDelete or quarantine, which its expiry could also have caused",
+            ),
+            _ if object.deletion.is_some() => answer(Applied, "the domain is in quarantine"),
             _ if is_going => answer(Applied, "the object is in pendingDelete"),
             (Some(time), _) if time.utc() > self.since + CLOCK_TOLERANCE * 2 => {
                 answer(CannotTell, format!("the object exists, but was created anew {time}"))
@@ -161,6 +173,11 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
     }
 
     async fn renew(&self, before: NaiveDate, period: Option<Period>) -> Result<Reconciled> {
+        if let Subject::Domain(name) = &self.subject
+            && !self.registry.capabilities().for_name(name).supports(Feature::RenewalAddsTime)
+        {
+            return answer(CannotTell, "a renewal here need not move the expiry: look at the domain's period");
+        }
         let Found::Ours(object) = self.look().await? else { return answer(CannotTell, "the domain is not ours now") };
         let Some(now) = object.expires.as_ref().map(Timestamp::date) else {
             return answer(CannotTell, "the registry does not say when the domain expires");
@@ -260,9 +277,9 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
         let registry = self.registry;
         let found = match &self.subject {
             Subject::Domain(name) => registry.info_domain(domain::Info::new(name)).await.map(|reply| {
-                let grace = reply.extension().cloned();
+                let (grace, deletion) = (reply.extension().cloned(), registry.deletion(&reply));
                 let domain::Domain { sponsor, statuses, created, expires, transferred, .. } = reply.data;
-                (sponsor, Object { statuses, created, expires, transferred, grace })
+                (sponsor, Object { statuses, created, expires, transferred, grace, deletion })
             }),
             Subject::Host(name) => registry.info_host(host::Info::new(name)).await.map(|reply| {
                 let host::Host { sponsor, statuses, created, .. } = reply.data;

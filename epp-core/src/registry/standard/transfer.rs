@@ -1,5 +1,5 @@
 use crate::domain::{Domain, Info, Transfer, TransferOut, TransferredOut, Update};
-use crate::ext::fee;
+use crate::ext::{fee, secdns};
 use crate::{
     AuthCode, AuthCodes, DomainName, Error, ErrorKind, Feature, Leftover, Registry, Reply, Result, Status, StatusEntry,
     TransferOp, TransferState, Warning,
@@ -12,18 +12,20 @@ pub async fn transfer_domain(
 ) -> Result<Reply<TransferState>> {
     let capabilities = registry.capabilities().for_name(&transfer.name);
     capabilities.check_transfer(transfer.op)?;
+    capabilities.check_carried(&transfer)?;
     let period = fee::Accept::period(&transfer.extensions, transfer.period)?;
     transfer.period = period.map(|period| capabilities.check_transfer_period(period)).transpose()?;
     if transfer.op == TransferOp::Request && transfer.auth_code.is_none() && transfer.extensions.is_empty() {
         return Err(Error::invalid(format!("a transfer request needs the auth code of {}", transfer.name)));
     }
     let mut of_price = None;
+    let doubts = pack(registry, &mut transfer)?;
     if transfer.op == TransferOp::Request {
         let Transfer { name, period, extensions, .. } = &mut transfer;
         of_price = super::price::agree(registry, name, fee::Action::Transfer, *period, extensions).await?;
     }
     let mut reply = registry.session().send(&transfer).await?;
-    of_price.into_iter().for_each(|warning| reply.warn(warning));
+    doubts.into_iter().chain(of_price).for_each(|warning| reply.warn(warning));
     Ok(reply)
 }
 
@@ -32,7 +34,10 @@ pub async fn transfer_domain(
 pub async fn transfer_out(registry: &(impl Registry + ?Sized), transfer: TransferOut) -> Result<Reply<TransferredOut>> {
     let capabilities = registry.capabilities().for_name(&transfer.name);
     capabilities.require(Feature::PullTransfer)?;
-    let info = registry.info_domain(Info::new(&transfer.name)).await?;
+    let info = match capabilities.auth_codes {
+        AuthCodes::Registry => registry.fetch_auth_code(&transfer.name).await?,
+        _ => registry.info_domain(Info::new(&transfer.name)).await?,
+    };
     let statuses = info.data.statuses.clone();
     let mut reply = if capabilities.auth_codes == AuthCodes::Registry {
         unlock_and_show_code(registry, info).await?
@@ -51,7 +56,17 @@ pub async fn transfer_out(registry: &(impl Registry + ?Sized), transfer: Transfe
     Ok(reply.map(TransferredOut::AuthCode))
 }
 
-async fn unlock_and_show_code(registry: &(impl Registry + ?Sized), info: Reply<Domain>) -> Result<Reply<AuthCode>> {
+/// Moves what a request carries into extensions, and gives any doubts about its keys.
+fn pack(registry: &(impl Registry + ?Sized), transfer: &mut Transfer) -> Result<Vec<Warning>> {
+    registry.pack_transfer(transfer)?;
+    if !transfer.keys.is_empty() {
+        transfer.extensions.insert(secdns::TransferKeys(secdns::Dnssec::from_keys(transfer.keys.drain(..))));
+    }
+    secdns::check_additions(&transfer.name, &transfer.extensions)
+}
+
+/// The reply is the info's, since that has the code's expiry.
+async fn unlock_and_show_code(registry: &(impl Registry + ?Sized), mut info: Reply<Domain>) -> Result<Reply<AuthCode>> {
     let Some(code) = info.data.auth_code.clone().filter(|code| !code.expose().is_empty()) else {
         let (domain, response) = info.into_parts();
         return Err(Error::protocol(
@@ -59,10 +74,14 @@ async fn unlock_and_show_code(registry: &(impl Registry + ?Sized), info: Reply<D
             response,
         ));
     };
-    match info.data.has_status(Status::ClientTransferProhibited) {
-        true => Ok(unlock(registry, Update::new(&info.data.name), &info.data.statuses).await?.map(|()| code)),
-        false => Ok(info.map(|_| code)),
+    if info.data.has_status(Status::ClientTransferProhibited) {
+        let unlocked = unlock(registry, Update::new(&info.data.name), &info.data.statuses).await?;
+        unlocked.warnings().iter().for_each(|warning| info.warn(warning.clone()));
+        if unlocked.is_pending() {
+            info.warn(Warning::new("locked", "the registry has yet to lift clientTransferProhibited"));
+        }
     }
+    Ok(info.map(|_| code))
 }
 
 /// Sends `update`, lifting `clientTransferProhibited` with it if that is among the domain's `statuses`.

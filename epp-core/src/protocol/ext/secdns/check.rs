@@ -7,7 +7,8 @@ use crate::{DomainName, Error, Extensions, Result, Warning};
 ///
 /// The methods of a [`Registry`](crate::Registry) call this. Removals are not checked, so a broken record can go.
 pub fn check_additions(domain: &DomainName, extensions: &Extensions) -> Result<Vec<Warning>> {
-    let created = extensions.get::<Dnssec>().map(|it| (&it.ds, &it.keys));
+    let created = extensions.get::<Dnssec>().or(extensions.get::<super::TransferKeys>().map(|it| &it.0));
+    let created = created.map(|it| (&it.ds, &it.keys));
     let added = extensions.get::<Update>().map(|it| (&it.add_ds, &it.add_keys));
     let mut warnings = Vec::new();
     for (records, keys) in created.into_iter().chain(added) {

@@ -299,3 +299,16 @@ impl Extension for Update {
         })
     }
 }
+
+/// The keys of a transfer request, which registries that take them want in the form of a create.
+#[derive(Debug)]
+pub(crate) struct TransferKeys(pub(crate) Dnssec);
+
+impl Extension for TransferKeys {
+    const NAME: &'static str = "secdns";
+    const EXTENDS: &'static [(Verb, &'static str)] = &[(Verb::Transfer(crate::TransferOp::Request), ns::DOMAIN)];
+
+    fn write(&self, w: &mut Writer<'_>, context: &Context<'_>) -> Result<()> {
+        self.0.write(w, context)
+    }
+}
