@@ -42,11 +42,13 @@ impl Simulated {
 }
 
 /// A registry for each profile, named after its first TLD. Of two that serve one zone the first is taken, unless the
-/// other is `preferred`. A profile file that is preferred stands alone.
+/// other is `preferred`. A profile file that is preferred stands alone, under its own name.
 pub(crate) fn choose(preferred: Option<&str>) -> Result<Vec<Simulated>> {
     let preferred = preferred.map(|it| Profile::find(it).map(|profile| Simulated::new(profile, it))).transpose()?;
     let preferred = match preferred {
-        Some(file) if file.reference != file.profile.name() => return Ok(vec![file]),
+        Some(file) if file.reference != file.profile.name() => {
+            return Ok(vec![Simulated { name: file.profile.name(), ..file }]);
+        }
         preferred => preferred,
     };
     // The gateway gives out its ports in this order.

@@ -33,6 +33,8 @@ impl Sandbox {
 
     /// The settings for a sandbox of any profile: its [`Dialect`] if it has one, or else a registry that follows the
     /// profile's facts and its [simulation](crate::simulation).
+    ///
+    /// For one that was [loaded](Profile::load), set the `profile` of [`config`](Self::config) to its file's path.
     pub fn simulate(profile: &'static Profile) -> Builder {
         Builder::new(AnyDialect::of(profile))
     }

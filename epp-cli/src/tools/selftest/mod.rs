@@ -59,7 +59,9 @@ impl Selftest {
         }
         if let (Some(mut file), Some(path)) = (file, &self.output) {
             let text = format!("{:#}\n", json!(report));
-            let written = file.set_len(0).and_then(|()| file.write_all(text.as_bytes()));
+            // A pipe or a terminal has nothing to empty.
+            let emptied = if path.is_file() { file.set_len(0) } else { Ok(()) };
+            let written = emptied.and_then(|()| file.write_all(text.as_bytes()));
             written.map_err(|error| self.unwritable(&error))?;
             output::note(format!("The report is in {}. Read it before you share it.", path.display()));
         }
