@@ -87,7 +87,7 @@ impl Gateway {
             endpoints.push(Endpoint { address: listener.address.clone(), registry, tls });
             listeners.push(listener);
         }
-        webhooks::subscribe(&journal, &clients.roster()).await?;
+        webhooks::subscribe(&journal, clients.roster().with_webhooks().collect()).await?;
         let server = Server::new(settings.max_clients, settings.login_timeout);
         Ok(Self {
             shared: Arc::new(Shared { settings, registries, journal, clients, certificate, metrics, server }),

@@ -28,7 +28,10 @@ impl Reloader {
             return Err(place.error("cert", "it is in use, and only a restart can take it away"));
         }
         verify_registries(&settings, &place, &shared.registries)?;
-        webhooks::subscribe(&shared.journal, &roster).await?;
+        // Only a new webhook needs the journal, so a token can be revoked while that is down.
+        let had_webhook = |name: &str| shared.clients.current(name).is_ok_and(|client| client.webhook.is_some());
+        let newly_hooked = roster.with_webhooks().filter(|client| !had_webhook(&client.name)).collect();
+        webhooks::subscribe(&shared.journal, newly_hooked).await?;
 
         shared.clients.replace(roster.clone());
         if let Some(identity) = identity {

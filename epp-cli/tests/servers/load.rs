@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use epp_sandbox::USER;
 use futures_util::future::join_all;
-use serde_json::json;
+use serde_json::{Value, json};
 use tokio::net::UnixStream;
 use tokio::time::sleep;
 
@@ -92,11 +92,11 @@ impl<'a> Load<'a> {
         }
     }
 
-    /// Waits until both changes and messages have moved on, and then for a random moment.
+    /// Waits until changes, messages and webhooks have all moved on, and then for a random moment.
     pub(crate) async fn progress(&self) {
-        let counts = || (self.confirmed.borrow().len(), self.messages.borrow().len());
-        let (changes, messages) = counts();
-        eventually(async || counts().0 >= changes + 10 && counts().1 > messages + 3).await;
+        let counts = || (self.confirmed.borrow().len(), self.messages.borrow().len(), self.site.receiver.posts().len());
+        let (changes, messages, posts) = counts();
+        eventually(async || counts().0 >= changes + 10 && counts().1 > messages + 3 && counts().2 > posts).await;
         sleep(Duration::from_micros(rand::random_range(0..20_000))).await;
     }
 
@@ -134,6 +134,33 @@ impl<'a> Load<'a> {
         }
         assert!(self.confirmed.borrow().iter().all(|change| changes.contains(change)));
         println!("{} changes, {} messages, {crashed} left open by crashes", entries.len(), stored.len());
+        self.audit_webhook(&entries).await;
+    }
+
+    /// Trouble may repeat the post in hand, and nothing else is repeated, lost or out of order.
+    async fn audit_webhook(&self, entries: &[Value]) {
+        let Site { sandbox, receiver, .. } = self.site;
+        let last = sandbox.push_message(USER, "the end", None);
+        eventually(async || receiver.posts().iter().any(|post| post.body.contains("the end"))).await;
+        let mut posts = receiver.posts();
+        let attempts = posts.len();
+        posts.dedup_by(|again, first| (again.id(), &again.body) == (first.id(), &first.body));
+        assert_eq!(posts.iter().map(|post| post.id()).collect::<HashSet<_>>().len(), posts.len());
+        let (messages, changes): (Vec<_>, Vec<_>) =
+            posts.iter().map(|post| post.json()).partition(|event| event["type"] == "message.received");
+
+        let told: Vec<_> = messages.iter().map(|event| event["data"]["id"].as_str().unwrap()).collect();
+        assert_eq!(told, [&self.messages.borrow()[..], &[last]].concat());
+
+        let last_word: HashMap<_, _> = changes.iter().map(|it| (&it["data"]["id"], &it["data"]["state"])).collect();
+        for entry in entries.iter().filter(|entry| entry["client"] == "shop") {
+            let had_no_reply = entry["code"].is_null() && entry["state"] != "not_sent";
+            match last_word.get(&entry["id"]) {
+                Some(&state) => assert_eq!(state, &entry["state"], "{entry}"),
+                None => assert!(!had_no_reply, "{entry}"),
+            }
+        }
+        println!("{} events, {} of changes, {} repeated", posts.len(), changes.len(), attempts - posts.len());
     }
 }
 

@@ -7,5 +7,8 @@ mod crash;
 mod load;
 mod outages;
 mod postgres;
+#[allow(dead_code)]
+#[path = "../../../epp-gateway/tests/gateway/receiver.rs"]
+mod receiver;
 mod released;
 mod site;

@@ -12,7 +12,11 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::UnixStream;
 use tokio::task::spawn_blocking;
 
+use crate::receiver::{Receiver, SECRET};
+
 pub(crate) struct Site {
+    /// Of the client's webhook.
+    pub(crate) receiver: Receiver,
     pub(crate) sandbox: Sandbox,
     directory: TempDir,
 }
@@ -32,6 +36,7 @@ impl Site {
         let sandbox =
             Sandbox::builder(Dialect::Generic).tls(false).delay(Duration::from_millis(2)).start().await.unwrap();
         let (directory, port) = (tempfile::tempdir().unwrap(), sandbox.address().port());
+        let receiver = Receiver::start().await;
         for name in ["a", "b"] {
             let config = format!(
                 "[registry.test]\nprofile = 'generic'\nhost = '127.0.0.1'\nport = {port}\ntls = false\nconnections = 2\n\
@@ -39,11 +44,13 @@ impl Site {
                  [journal]\nsettle_after = '0s'\n{journal}\n\
                  [gateway]\nhttp = 'unix:{name}.http'\nlisten = [{{ address = 'unix:{name}.epp', registry = 'test' }}]\n\
                  poll = ['test']\npoll_interval = '10ms'\n\
-                 [gateway.client.shop]\npassword = 'shop-password'\ntoken = 'shop-token'\nregistries = ['test']\n"
+                 [gateway.client.shop]\npassword = 'shop-password'\ntoken = 'shop-token'\nregistries = ['test']\n\
+                 webhook = {{ url = 'http://{}/', secret = '{SECRET}' }}\n",
+                receiver.address
             );
             std::fs::write(directory.path().join(format!("{name}.toml")), config).unwrap();
         }
-        Self { sandbox, directory }
+        Self { receiver, sandbox, directory }
     }
 
     pub(crate) fn path(&self, name: &str) -> PathBuf {

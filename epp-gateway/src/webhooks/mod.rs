@@ -14,7 +14,7 @@ use serde_json::json;
 use tokio::task::JoinHandle;
 
 pub(crate) use self::receiver::{Receiver, ReceiverSettings};
-use crate::clients::{Client, Roster};
+use crate::clients::Client;
 use crate::gateway::Shared;
 
 /// How often the journal is asked for news, which any of its users may have written.
@@ -31,9 +31,9 @@ pub(crate) fn subscription(journal: &Journal, client: &Client) -> Subscription {
     journal.subscription(&*client.name, client.scope())
 }
 
-/// Has events kept for each client with a webhook. This comes before anything that could cause one.
-pub(crate) async fn subscribe(journal: &Journal, roster: &Roster) -> Result<()> {
-    for client in roster.with_webhooks() {
+/// Has events kept for these clients. This comes before anything that could cause one.
+pub(crate) async fn subscribe(journal: &Journal, clients: Vec<&Arc<Client>>) -> Result<()> {
+    for client in clients {
         subscription(journal, client).start().await?;
     }
     Ok(())
@@ -79,16 +79,19 @@ async fn deliver(shared: &Shared, name: &str) -> Result<()> {
         };
         let posted = receiver.post(&format!("evt_{}", event.id), body(&event)?).await;
         shared.metrics.count_webhook(name, posted.is_ok());
-        match posted {
-            Ok(()) => subscription.delivered(&event).await?,
-            Err(why) => {
-                let wait = back_off(subscription.backlog().await?.failure.map_or(0, |failure| failure.attempts));
-                tracing::warn!(client = name, "the webhook failed, and is tried again in {wait:?}: {why}");
-                subscription.failed(&why, Utc::now() + wait).await?;
-            }
+        if let Err(why) = &posted {
+            tracing::warn!(client = name, "the webhook failed, and will be tried again: {why}");
         }
+        // While the journal cannot be written, going on would post the same event over and over.
+        while record(&subscription, &event, &posted).await.is_err() && shared.server.pause(ELECTION).await {}
     }
     Ok(())
+}
+
+async fn record(subscription: &Subscription, event: &Event, posted: &Result<(), String>) -> Result<()> {
+    let Err(why) = posted else { return subscription.delivered(event).await };
+    let earlier_failures = subscription.backlog().await?.failure.map_or(0, |failure| failure.attempts);
+    subscription.failed(why, Utc::now() + back_off(earlier_failures)).await
 }
 
 fn back_off(earlier_failures: u64) -> Duration {

@@ -179,6 +179,19 @@ async fn a_timeline_has_each_change_and_message_once_and_no_auth_code() {
 }
 
 #[tokio::test]
+async fn with_the_journal_down_the_overview_says_so_and_a_token_can_be_revoked() {
+    let (bench, receiver) = (Bench::new().await, Receiver::start().await);
+    let settings = format!("{OPS}{}", hooked("own", &receiver, ""));
+    let gateway = bench.start(&settings).await;
+    let ops = Tab::open(&gateway, "ops", "password").await;
+    gateway.journal.close().await;
+    assert!(ops.shows("", ">Up<").await.contains("The journal is down"));
+    assert_eq!(ops.get("changes").await.status, 503);
+    gateway.reloader.reload(&bench.config(&settings.replace("own-token", "another"))).await.unwrap();
+    assert_eq!(gateway.get("own", "/v1/journal/changes").await.status, 401);
+}
+
+#[tokio::test]
 async fn the_overview_has_what_is_down_failing_or_near_its_end() {
     let (bench, receiver) = (Bench::new().await, Receiver::start().await);
     receiver.answer(Some("500 Oops"));
