@@ -60,7 +60,10 @@ pub use registry::config::Config;
 pub use registry::follow::Followed;
 pub use registry::profile::{Endpoint, Profile};
 pub use registry::registries::Registries;
-pub use registry::{AuthCodes, Capabilities, ContactUpdates, Feature, Registry, bridge, config, facts, poll, standard};
+pub use registry::{
+    AuthCodes, AutomaticYear, Capabilities, ContactUpdates, Feature, Registry, bridge, config, facts, holder, poll,
+    standard,
+};
 pub use rust_decimal::Decimal;
 pub use serde_json;
 pub use session::Session;
@@ -82,6 +85,7 @@ pub mod quota {
 pub mod __private {
     pub use {inventory, serde};
 
+    pub use crate::operation::Further;
     pub use crate::registry::profile::Registered;
     pub use crate::registry::registries::Adviser;
 }

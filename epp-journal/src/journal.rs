@@ -107,6 +107,7 @@ impl Journal {
             .hook(Arc::new(Recorder::new(self.clone())))
             .quota_store(Arc::new(allowances))
             .bridge_store(Arc::new(self.clone()))
+            .notes(Arc::new(self.clone()))
     }
 
     /// The file, or the URL without its password.

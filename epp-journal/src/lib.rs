@@ -35,6 +35,7 @@ mod lock;
 mod mask;
 mod mentions;
 mod messages;
+mod notes;
 mod quota;
 mod reconcile;
 mod recorder;

@@ -1,6 +1,7 @@
 //! neulevel-1.0, whose `unspec` is one string of `Key=Value` pairs.
 
 use derive_setters::Setters;
+use epp_core::holder::Fit;
 use epp_core::operation::{Arg, Kind};
 use epp_core::xml::{Malformed, Node, Writer};
 use epp_core::{Context, Decode, Error, Extension, Result, TransferOp, Verb, ns};
@@ -161,5 +162,24 @@ impl Decode for Nexus {
 
     fn reasons(&self) -> Vec<String> {
         self.unspec.clone()
+    }
+}
+
+/// Only the holder can say what ties them to the place, so none of this is filled in.
+pub(crate) fn fit(fit: &mut Fit) {
+    const NAME: &str = <Nexus as Extension>::NAME;
+    match (fit.domain().tld(), fit.role()) {
+        ("us", "registrant") => {
+            let help =
+                "C11 citizen, C12 resident, C21 US organisation; if foreign, C31 or C32 and the country, as in C31/AU";
+            fit.need_own(NAME, "nexus_category", help, &[]);
+            fit.need_own(NAME, "app_purpose", "what the name is for", &PURPOSES.map(|(_, word)| word));
+        }
+        ("nyc", "registrant") => {
+            fit.need_own(NAME, "nexus_category", "the holder's tie to New York City", &["INDIV", "ORG"]);
+            fit.fill(NAME, "ext_contact", "Y");
+            fit.refer(NAME, "ext_contact");
+        }
+        _ => ["nexus_category", "app_purpose", "ext_contact"].into_iter().for_each(|field| fit.omit(NAME, field)),
     }
 }

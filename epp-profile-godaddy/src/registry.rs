@@ -73,6 +73,10 @@ impl Registry for GoDaddy {
         quote.standard.map_or(quote.class.is_some(), |is_standard| !is_standard)
     }
 
+    fn fit_holder(&self, fit: &mut epp_core::holder::Fit) {
+        crate::nexus::fit(fit);
+    }
+
     async fn check_domains(&self, mut check: domain::Check) -> Result<Vec<Availability>> {
         let asked = match check.extensions.get::<fee::Check>() {
             Some(asked) if self.uses_older_prices().await? => asked.clone(),

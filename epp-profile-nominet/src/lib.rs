@@ -33,6 +33,7 @@ mod command;
 mod config;
 mod ext;
 mod guard;
+mod holder;
 mod methods;
 mod notification;
 mod ns;

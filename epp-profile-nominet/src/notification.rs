@@ -3,6 +3,7 @@
 use epp_core::contact::Contact;
 use epp_core::domain::Domain;
 use epp_core::host::Host;
+use epp_core::poll::{self, EventKind};
 use epp_core::xml::{Malformed, Node};
 use epp_core::{ContactId, Decode, DomainName, Timestamp};
 use serde::Serialize;
@@ -159,6 +160,20 @@ impl Decode for Notification {
         "contactDelData",
     ];
 
+    fn event(&self) -> Option<poll::Event> {
+        let kind = match self.event {
+            Event::HandshakeRequest => EventKind::TransferRequested,
+            Event::RegistrarChange => EventKind::TransferArrived,
+            Event::DomainsReleased => EventKind::TransferLeft,
+            Event::HandshakeRejected => EventKind::TransferRejected,
+            Event::DomainsCancelled => EventKind::Deleted,
+            Event::DomainsSuspended => EventKind::Suspended,
+            Event::ReferralRejected => EventKind::PendingActionDecided,
+            _ => EventKind::Other,
+        };
+        Some(poll::Event::new(kind, &self.domains.names))
+    }
+
     fn decode(node: Node<'_>) -> Result<Self, Malformed> {
         let case_id = node.get("caseId");
         let host_list = node.child("hostListData");
@@ -232,6 +247,10 @@ impl Decode for AbuseReports {
     const NAME: &'static str = "nominet_abuse";
     const NAMESPACES: &'static [&'static str] = &[ns::ABUSE_FEED];
     const ELEMENTS: &'static [&'static str] = &["infData", "listData"];
+
+    fn event(&self) -> Option<poll::Event> {
+        Some(poll::Event::new(EventKind::Other, self.reports.iter().map(|report| &report.domain)))
+    }
 
     fn decode(node: Node<'_>) -> Result<Self, Malformed> {
         let report = |node: Node<'_>| {

@@ -198,6 +198,13 @@ impl Registry for Nominet {
         vec![self]
     }
 
+    fn fit_holder(&self, fit: &mut epp_core::holder::Fit) {
+        match self.platform {
+            Platform::Legacy => crate::holder::fit(fit),
+            Platform::Standard => crate::holder::fit_standard(fit),
+        }
+    }
+
     async fn create_domain(&self, create: domain::Create) -> Result<Reply<domain::Created>> {
         self.refuse_auth_code(create.auth_code.as_ref())?;
         if self.platform == Platform::Legacy && create.registrant.is_none() {

@@ -18,7 +18,10 @@ impl Nominet {
     /// A renewal whose caller gave no date.
     pub(crate) async fn renew_on_either_day(&self, renew: Renew) -> Result<Reply<Renewed>> {
         renew.period.map(|period| self.capabilities().check_period(period)).transpose()?;
-        let expiry = self.info_domain(Info::new(&renew.name)).await?.data.expires;
+        let expiry = match &renew.seen_expiry {
+            Some(seen) => Some(seen.clone()),
+            None => self.info_domain(Info::new(&renew.name)).await?.data.expires,
+        };
         self.renew_from(renew, expiry).await
     }
 

@@ -1,6 +1,7 @@
 //! Verisign's own poll payloads.
 
 use epp_core::ext::rgp::GraceEntry;
+use epp_core::poll::{Event, EventKind};
 use epp_core::xml::{Malformed, Node};
 use epp_core::{Decimal, Decode, DomainName, Timestamp};
 use serde::Serialize;
@@ -28,6 +29,10 @@ impl Decode for LowBalance {
     const NAME: &'static str = "low_balance";
     const NAMESPACES: &'static [&'static str] = &[LOW_BALANCE];
     const ELEMENTS: &'static [&'static str] = &["pollData"];
+
+    fn event(&self) -> Option<Event> {
+        Some(Event::new(EventKind::LowBalance, None::<&str>))
+    }
 
     fn decode(node: Node<'_>) -> Result<Self, Malformed> {
         let threshold = |node: Node<'_>| match node.attr("type") {
@@ -62,6 +67,10 @@ impl Decode for RestoreNotice {
     const NAME: &'static str = "restore_notice";
     const NAMESPACES: &'static [&'static str] = &[RESTORE];
     const ELEMENTS: &'static [&'static str] = &["pollData"];
+
+    fn event(&self) -> Option<Event> {
+        Some(Event::new(EventKind::Other, [&self.name]))
+    }
 
     fn decode(node: Node<'_>) -> Result<Self, Malformed> {
         Ok(Self {

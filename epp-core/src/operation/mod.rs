@@ -32,12 +32,28 @@ pub fn standard() -> impl Iterator<Item = &'static Operation> {
         .flatten()
 }
 
+/// Gives every profile these operations too, in every program that links their crate.
+#[macro_export]
+macro_rules! register_operations {
+    ($operations:path) => {
+        $crate::__private::inventory::submit! { $crate::__private::Further($operations) }
+    };
+}
+
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Further(pub &'static [Operation]);
+
+inventory::collect!(Further);
+
 impl Profile {
     /// All its operations: its own, and the standard ones that they do not replace.
     pub fn operations(&self) -> impl Iterator<Item = &'static Operation> + use<> {
         let own = self.own_operations();
         let has_balance = self.facts().is_some_and(|facts| facts.capabilities().balance_object.is_some());
+        let further = inventory::iter::<Further>().flat_map(|further| further.0);
         standard()
+            .chain(further)
             .chain(has_balance.then_some(&BALANCE))
             .filter(move |it| own.iter().all(|mine| mine.name() != it.name()))
             .chain(own)

@@ -103,5 +103,6 @@ pub(crate) struct Labels {
     pub(crate) origin: Option<Arc<str>>,
     pub(crate) reference: Option<Arc<str>>,
     pub(crate) claim: Option<Arc<str>>,
+    pub(crate) is_rehearsal: bool,
     pub(crate) looked_up_at: Option<chrono::DateTime<chrono::Utc>>,
 }

@@ -6,6 +6,7 @@ pub(crate) mod check;
 pub(crate) mod command;
 pub mod contact;
 pub mod domain;
+pub(crate) mod event;
 pub mod ext;
 mod failure;
 pub mod host;

@@ -7,6 +7,7 @@ pub mod config;
 pub(crate) mod each;
 pub mod facts;
 pub(crate) mod follow;
+pub mod holder;
 pub(crate) mod operation;
 pub mod poll;
 pub(crate) mod profile;
@@ -16,7 +17,7 @@ pub mod standard;
 use std::any::Any;
 
 use async_trait::async_trait;
-pub use capabilities::{AuthCodes, Capabilities, ContactUpdates, Feature};
+pub use capabilities::{AuthCodes, AutomaticYear, Capabilities, ContactUpdates, Feature};
 
 use crate::ext::fee::{self, Quote};
 use crate::poll::Polled;
@@ -51,6 +52,12 @@ pub trait Registry: Any + Send + Sync {
     /// Whether a price is one that the registry calls premium.
     fn is_premium(&self, quote: &Quote) -> bool {
         quote.class.as_ref().is_some_and(|class| class.to_lowercase().contains("premium"))
+    }
+
+    /// Says what this registry needs of a portable holder, and fills in its own fields from what that implies. It never
+    /// guesses a legal fact or an agreement. The fields of the profile's file are seen to afterwards.
+    fn fit_holder(&self, fit: &mut holder::Fit) {
+        let _ = fit;
     }
 
     /// Checks any number of domains, in batches, and gives the answers in the order asked. One failure fails them

@@ -19,6 +19,7 @@ pub struct Operation {
     example: &'static str,
     args: &'static [Arg],
     is_change: bool,
+    spans_registries: bool,
     columns: &'static [&'static str],
     target: Option<(Verb, &'static str)>,
     run: Run,
@@ -27,7 +28,17 @@ pub struct Operation {
 impl Operation {
     /// An operation that changes nothing. Its name is one word or several, as they are typed.
     pub const fn query(name: &'static str, help: &'static str, run: Run) -> Self {
-        Self { name, help, example: "", args: &[], is_change: false, columns: &[], target: None, run }
+        Self {
+            name,
+            help,
+            example: "",
+            args: &[],
+            is_change: false,
+            spans_registries: false,
+            columns: &[],
+            target: None,
+            run,
+        }
     }
 
     /// An operation that may change something.
@@ -53,6 +64,16 @@ impl Operation {
     /// Lets it take the extensions of this command: a verb and an object's namespace.
     pub const fn with_extensions_of(self, verb: Verb, namespace: &'static str) -> Self {
         Self { target: Some((verb, namespace)), ..self }
+    }
+
+    /// Has it work on names of any of the caller's registries at once: see [`Call::registries`].
+    pub const fn across_registries(self) -> Self {
+        Self { spans_registries: true, ..self }
+    }
+
+    /// Whether it is run by [`run_across`](Self::run_across), and not for one registry.
+    pub fn spans_registries(&self) -> bool {
+        self.spans_registries
     }
 
     /// Its name.
@@ -142,9 +163,25 @@ impl Operation {
 
     /// Runs it. `args` holds its arguments by name, and any extension data under `extensions`. One that is
     /// `null` counts as not given.
-    pub async fn run(
+    pub async fn run(&self, registry: &dyn Registry, args: Map<String, Value>, output: &mut dyn Output) -> Result<()> {
+        self.start(registry, None, args, output).await
+    }
+
+    /// Runs one that [spans registries](Self::spans_registries).
+    pub async fn run_across(
+        &self,
+        registries: &Registries,
+        args: Map<String, Value>,
+        output: &mut dyn Output,
+    ) -> Result<()> {
+        let first = registries.iter().next().map_or_else(|| registries.fallback(), Ok)?;
+        self.start(&**first, Some(registries), args, output).await
+    }
+
+    async fn start(
         &self,
         registry: &dyn Registry,
+        registries: Option<&Registries>,
         mut args: Map<String, Value>,
         output: &mut dyn Output,
     ) -> Result<()> {
@@ -157,7 +194,7 @@ impl Operation {
         if let Some(missing) = self.args.iter().find(|arg| arg.is_required() && !args.contains_key(arg.name())) {
             return Err(Error::invalid(format!("`{}` needs `{}`: {}", self.name, missing.name(), missing.help())));
         }
-        (self.run)(Call { registry, args, extensions, output }).await
+        (self.run)(Call { registry, registries, args, extensions, output }).await
     }
 }
 
@@ -182,6 +219,7 @@ impl Output for Vec<Value> {
 /// One run of an [`Operation`], as its function sees it.
 pub struct Call<'a> {
     registry: &'a dyn Registry,
+    registries: Option<&'a Registries>,
     args: Map<String, Value>,
     extensions: Extensions,
     output: &'a mut dyn Output,
@@ -191,6 +229,11 @@ impl<'a> Call<'a> {
     /// The registry.
     pub fn registry(&self) -> &'a dyn Registry {
         self.registry
+    }
+
+    /// All that the caller may use, for an operation that [spans them](Operation::across_registries).
+    pub fn registries(&self) -> Result<&'a Registries> {
+        self.registries.ok_or_else(|| Error::invalid("this operation spans registries: run it with `run_across`"))
     }
 
     /// The registry as the profile's own type.

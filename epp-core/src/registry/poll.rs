@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use futures_util::stream::{self, BoxStream, Stream, StreamExt};
 
+pub use crate::protocol::event::{Event, EventKind};
 pub use crate::protocol::poll::{Message, Polled};
 use crate::{Registry, Result};
 

@@ -169,6 +169,10 @@ impl Profile {
         services
     }
 
+    pub(crate) fn own_extensions(&self) -> impl Iterator<Item = &'static ExtensionType> + use<> {
+        self.extensions.iter().chain(self.facts().into_iter().flat_map(|facts| &facts.extension_types))
+    }
+
     pub(crate) fn decoders(&self) -> [&'static [Decoder]; 2] {
         [self.decoders, self.facts().map_or(&[], |facts| &facts.decoders)]
     }
@@ -188,12 +192,7 @@ impl Profile {
     /// The extensions, standard and its own, that can go with an operation.
     pub fn extensions_for(&self, operation: &Operation) -> impl Iterator<Item = &'static ExtensionType> + use<> {
         let target = operation.target();
-        let described = self.facts().into_iter().flat_map(|facts| &facts.extension_types);
-        self.extensions
-            .iter()
-            .chain(described)
-            .chain(ext::EXTENSIONS)
-            .filter(move |it| target.is_some_and(|target| it.extends(target)))
+        self.own_extensions().chain(ext::EXTENSIONS).filter(move |it| target.is_some_and(|target| it.extends(target)))
     }
 }
 

@@ -89,6 +89,14 @@ impl Registries {
         Ok(Self { registries: vec![self.get(name)?.clone()], zones: vec![(String::new(), 0)] })
     }
 
+    /// The same set with only some of its registries, each with its zones.
+    pub fn keeping(&self, is_kept: impl Fn(&str) -> bool) -> Self {
+        let kept: Vec<usize> =
+            (0..self.registries.len()).filter(|&index| is_kept(self.registries[index].name())).collect();
+        let zones = self.zones.iter().filter_map(|(zone, index)| Some((zone.clone(), kept.binary_search(index).ok()?)));
+        Self { zones: zones.collect(), registries: kept.iter().map(|&index| self.registries[index].clone()).collect() }
+    }
+
     /// The registries, in the configuration's order.
     pub fn iter(&self) -> impl Iterator<Item = &Arc<dyn Registry>> {
         self.registries.iter()

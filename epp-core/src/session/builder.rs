@@ -116,7 +116,7 @@ impl SessionBuilder {
         let Target { address, environment, mut reader, profile } = self.target?;
         reader.options.aliases = self.aliases;
         reader.currency = config.currency.clone();
-        let dialer = Dialer::new(config, address, reader)?;
+
         let user = config.user.clone().unwrap_or_default();
         let account = Account {
             sponsor_id: self.config.sponsor_id.clone(),
@@ -124,19 +124,22 @@ impl SessionBuilder {
             registry: config.name.as_str().into(),
             login_id: self.login_id.unwrap_or_else(|| user.clone()),
             user,
-            host: dialer.host.clone(),
-            port: dialer.port,
+            host: address.0.clone(),
+            port: address.1,
             environment,
             charged: self.charged,
             changing: self.changing,
             max_connections: config.connections.unwrap_or(self.connections),
         };
+        let account = Arc::new(account);
+        reader.account = Some(account.clone());
+        let dialer = Dialer::new(config, address, reader)?;
         let mut hello =
             Writer::resume(r#"<?xml version="1.0" encoding="UTF-8"?>"#.into(), 0, &dialer.reader.options.aliases);
         hello.element("epp").xmlns(ns::EPP).children(|w| w.element("hello").empty());
         self.hooks.extend(config.attached.all::<Arc<dyn Hook>>().cloned());
         let opener = Opener {
-            account: Arc::new(account),
+            account,
             credentials: Credentials::new(config),
             hello: hello.finish()?,
             sets: if self.sets.is_empty() { vec![LoginSet::standard()] } else { self.sets },

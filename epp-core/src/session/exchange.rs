@@ -58,6 +58,9 @@ impl Session {
         loop {
             let slot = shared.pool.acquire(set).await?;
             let mut request = self.finish(next, &extensions, &slot)?;
+            if request.labels.is_rehearsal && request.verb().is_change() {
+                return Err(super::hook::end_of_rehearsal());
+            }
             if let Some(limiter) = &opener.limiter {
                 Box::pin(limiter.wait()).await;
             }

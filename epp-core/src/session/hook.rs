@@ -112,6 +112,23 @@ pub async fn with_reference<F: Future>(reference: impl Into<Arc<str>>, work: F) 
     LABELS.scope(Labels { reference: Some(reference.into()), ..Labels::current() }, work).await
 }
 
+/// Runs `work` as far as its first change, which is checked and written but not sent, and which no hook's `before`
+/// sees. `Ok` means that nothing stood in its way on this side. Any queries before it are sent.
+pub async fn rehearse<T>(work: impl Future<Output = Result<T>>) -> Result<()> {
+    match LABELS.scope(Labels { is_rehearsal: true, ..Labels::current() }, work).await {
+        Err(error) if error.attached::<Rehearsed>().is_none() => Err(error),
+        _ => Ok(()),
+    }
+}
+
+/// Marks the error that ends a rehearsal.
+struct Rehearsed;
+
+#[cold]
+pub(super) fn end_of_rehearsal() -> Error {
+    Error::new(crate::ErrorKind::Withheld, "this was only a rehearsal").attach(Rehearsed)
+}
+
 /// Runs `work` so that hooks see [`Request::looked_up_at`] on each command that it sends.
 pub(crate) async fn as_looked_up<F: Future>(looked_up_at: Option<chrono::DateTime<chrono::Utc>>, work: F) -> F::Output {
     LABELS.scope(Labels { looked_up_at, ..Labels::current() }, work).await

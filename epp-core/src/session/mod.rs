@@ -12,6 +12,7 @@ mod driver;
 mod exchange;
 mod hook;
 mod login;
+mod notes;
 mod order;
 mod pool;
 pub(crate) mod quota;
@@ -29,8 +30,9 @@ pub use diagnose::Step;
 pub(crate) use hook::as_looked_up;
 #[doc(hidden)]
 pub use hook::under_claim;
-pub use hook::{Hook, Permit, on_behalf_of, with_reference};
+pub use hook::{Hook, Permit, on_behalf_of, rehearse, with_reference};
 pub use login::Login;
+pub use notes::Notes;
 pub use services::LoginSet;
 use tokio::sync::RwLock;
 

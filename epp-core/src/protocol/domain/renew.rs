@@ -25,6 +25,8 @@ pub struct Renew {
     /// Otherwise the renewal adds to that year, and a look-up of the expiry warns of it.
     #[setters(into = false)]
     pub unless_auto_renewed: bool,
+    /// The expiry as an info has just shown it, from which the profile takes that date in place of a fresh look-up.
+    pub seen_expiry: Option<Timestamp>,
     /// Text to append to that date, for a registry that wants a time there. Its profile sets this.
     pub expiry_suffix: Option<String>,
     /// The extensions.
@@ -35,8 +37,16 @@ pub struct Renew {
 impl Renew {
     /// A renewal of this domain.
     pub fn new(name: impl Into<DomainName>) -> Self {
-        let (period, current_expiry, expiry_suffix, extensions) = Default::default();
-        Self { name: name.into(), period, current_expiry, unless_auto_renewed: false, expiry_suffix, extensions }
+        let (seen_expiry, period, current_expiry, expiry_suffix, extensions) = Default::default();
+        Self {
+            name: name.into(),
+            seen_expiry,
+            period,
+            current_expiry,
+            unless_auto_renewed: false,
+            expiry_suffix,
+            extensions,
+        }
     }
 }
 

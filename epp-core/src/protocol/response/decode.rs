@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use super::Warning;
 use crate::ext::fields::Form;
+use crate::protocol::event::Event;
 use crate::xml::{Malformed, Node};
 
 /// Something that a registry sends: a reply's data, a poll payload or an extension.
@@ -36,6 +37,11 @@ pub trait Decode: Serialize + Debug + Send + Sync + Sized + 'static {
     /// What the caller should be told even if they never look at this part.
     fn warnings(&self) -> Vec<Warning> {
         Vec::new()
+    }
+
+    /// What it means as a poll message, in the words that all registries share.
+    fn event(&self) -> Option<Event> {
+        None
     }
 
     /// What it says of why a command was refused, which the error then shows.
@@ -171,6 +177,7 @@ pub(super) trait Erased: Any + Debug + Send + Sync {
     fn to_json(&self, about: Option<&str>) -> Option<Value>;
     fn warnings(&self) -> Vec<Warning>;
     fn reasons(&self) -> Vec<String>;
+    fn event(&self) -> Option<Event>;
     fn merge(&mut self, other: Box<dyn Any>) -> bool;
 }
 
@@ -188,6 +195,10 @@ impl<T: Decode> Erased for T {
 
     fn reasons(&self) -> Vec<String> {
         Decode::reasons(self)
+    }
+
+    fn event(&self) -> Option<Event> {
+        Decode::event(self)
     }
 
     fn merge(&mut self, other: Box<dyn Any>) -> bool {

@@ -21,6 +21,8 @@ struct Line<'a> {
     extensions: Map<String, Value>,
     warnings: &'a [Warning],
     queue: Option<&'a Queue>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    event: Option<crate::protocol::event::Event>,
     client_transaction_id: Option<&'a str>,
     server_transaction_id: Option<&'a str>,
     unrecognized: &'a [Unrecognized],
@@ -55,6 +57,7 @@ impl Response {
             extensions: self.extensions_json(None),
             warnings: &self.0.warnings,
             queue: self.queue(),
+            event: self.event(),
             client_transaction_id: self.client_transaction_id(),
             server_transaction_id: self.server_transaction_id(),
             unrecognized: &self.0.unrecognized,

@@ -9,6 +9,7 @@ mod refusal;
 mod reply;
 
 use std::fmt;
+use std::sync::Arc;
 
 pub use code::Code;
 use decode::Part;
@@ -20,6 +21,8 @@ pub use reply::Reply;
 use serde::Serialize;
 use smallvec::SmallVec;
 
+use crate::protocol::Account;
+use crate::protocol::event::{Event, EventKind};
 use crate::xml::{self, Document, Node, Span, Unrecognized, Writer};
 use crate::{Error, Result, Timestamp, ns};
 
@@ -48,6 +51,8 @@ struct Parts {
     warnings: Vec<Warning>,
     unrecognized: Vec<Unrecognized>,
     document: Document,
+    /// Whose poll message it is, if it is one.
+    recipient: Option<Arc<Account>>,
     /// The command's secrets, which a failure may quote.
     secrets: Vec<String>,
 }
@@ -138,6 +143,17 @@ impl Response {
     /// The poll queue, when the registry mentions it.
     pub fn queue(&self) -> Option<&Queue> {
         self.0.queue.as_ref()
+    }
+
+    /// What it reports, if it is a poll message.
+    pub fn event(&self) -> Option<Event> {
+        if self.0.code != Code::MESSAGE {
+            return None;
+        }
+        let standard = Event::of_standard(self, self.0.recipient.as_deref().unwrap_or(Account::nobody()));
+        let own = self.0.data.iter().chain(&self.0.extensions).filter_map(|part| part.value.event());
+        // The first that says the most: what happened, or at least to which names.
+        own.chain([standard]).min_by_key(|event| (event.kind == EventKind::Other, event.names.is_empty()))
     }
 
     /// Our id for the command (`clTRID`).

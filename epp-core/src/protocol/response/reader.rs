@@ -67,6 +67,8 @@ impl Serialize for ServerFrame {
 pub struct Reader {
     pub(crate) vocabularies: Vec<Vocabulary>,
     pub(crate) options: Options,
+    /// Whose replies it reads, if that is known.
+    pub(crate) account: Option<std::sync::Arc<crate::protocol::Account>>,
     /// The currency of amounts that name none.
     pub(crate) currency: Option<crate::Currency>,
 }
@@ -119,7 +121,7 @@ impl Reader {
             return Ok(ServerFrame::Greeting(Box::new(greeting)));
         }
         match root.child("response").and_then(|node| self.response(node)) {
-            Some(build) => Ok(ServerFrame::Response(build.finish(document))),
+            Some(build) => Ok(ServerFrame::Response(build.finish(document, self))),
             None if root.child("command").is_some() => {
                 Err(broken(&"it is a command, not a reply", document.as_bytes()))
             }
@@ -268,7 +270,7 @@ struct Reading {
 }
 
 impl Reading {
-    fn finish(self, document: Document) -> Response {
+    fn finish(self, document: Document, reader: &Reader) -> Response {
         let Self { code, message, lang, reasons, queue, ids, data, extensions } = self;
         let mut warnings = Vec::new();
         if document.root().is_damaged() {
@@ -282,6 +284,7 @@ impl Reading {
             unrecognized: document.unrecognized(),
             data_type: None,
             secrets: Vec::new(),
+            recipient: if code == Code::MESSAGE { reader.account.clone() } else { None },
             code,
             message,
             lang,

@@ -9,7 +9,7 @@ use derive_setters::Setters;
 pub use feature::Feature;
 
 use crate::contact::PostalType;
-use crate::{Alphabet, AuthCode, Count, DomainName, Error, Period, Result, Secret};
+use crate::{Alphabet, AuthCode, ContactId, Count, DomainName, Error, Period, Result, Secret};
 
 /// What a registry does, and within what limits. The default is a plain RFC registry.
 ///
@@ -53,6 +53,10 @@ pub struct Capabilities {
     pub transfer_periods: Vec<Period>,
     /// Text after the date in a renewal's `curExpDate`.
     pub expiry_suffix: Option<String>,
+    /// What the year that the registry adds at expiry amounts to, where that is known.
+    pub automatic_year: Option<AutomaticYear>,
+    /// The ids of the account's own contacts for `tech` and `billing`, which orders use in place of the holder.
+    pub default_contacts: BTreeMap<String, ContactId>,
     /// How many name servers a new domain has.
     pub name_server_count: Count,
     /// The fields that a contact must have beyond the RFC's, of `org`, `street`, `province`, `postcode` and `voice`.
@@ -107,6 +111,17 @@ pub enum ContactUpdates {
     WholeContact,
 }
 
+/// What an expiry that has advanced into `autoRenewPeriod` means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum AutomaticYear {
+    /// The name keeps that year, and is charged for it, unless it is deleted. A renewal adds to it.
+    Kept,
+    /// The name loses that year unless it is renewed, from the date before the advance.
+    Provisional,
+}
+
 impl Default for Capabilities {
     fn default() -> Self {
         Self {
@@ -120,6 +135,8 @@ impl Default for Capabilities {
             contact_updates: ContactUpdates::WholeForms,
             itemised_fees: false,
             balance_object: None,
+            automatic_year: None,
+            default_contacts: BTreeMap::new(),
             expiry_suffix: None,
             periods: Vec::new(),
             transfer_adds: None,

@@ -8,6 +8,7 @@ use crate::{Error, Feature, Registry, Reply, Result, Warning};
 pub async fn renew_domain(registry: &(impl Registry + ?Sized), mut renew: Renew) -> Result<Reply<Renewed>> {
     let capabilities = registry.capabilities().for_name(&renew.name);
     capabilities.require(Feature::Renewal)?;
+    renew.current_expiry = renew.current_expiry.or(renew.seen_expiry.as_ref().map(crate::Timestamp::date));
     renew.expiry_suffix = renew.expiry_suffix.or_else(|| capabilities.expiry_suffix.clone());
     let period = fee::Accept::period(&renew.extensions, renew.period)?;
     renew.period = Some(capabilities.check_period(period.unwrap_or(capabilities.default_period))?);

@@ -40,6 +40,11 @@ pub struct Field {
     /// Whether it says why a command was refused, and so goes in the error.
     #[serde(default)]
     pub reason: bool,
+    /// The field of a portable holder that gives it its value.
+    pub from: Option<String>,
+    /// What each of that field's values becomes here; the same value if there are none.
+    #[serde(default)]
+    values: serde_json::Map<String, Value>,
     example: Option<Value>,
     pub(super) element: Path,
     /// The commands that carry it, and `read`; all of the form's if not given.
@@ -85,6 +90,16 @@ impl Field {
             (None, FieldType::Date) => "2000-01-01".into(),
         };
         self.example.clone().unwrap_or_else(made_up)
+    }
+
+    /// Its value when the field that it is [`from`](Self::from) has this one.
+    pub(crate) fn value_for(&self, portable: &str) -> Option<Value> {
+        match self.values.is_empty() {
+            true => Some(portable.into()),
+            false => {
+                self.values.iter().find(|(key, _)| key.eq_ignore_ascii_case(portable)).map(|(_, value)| value.clone())
+            }
+        }
     }
 
     pub(super) fn arg(&'static self, is_create: bool) -> Arg {

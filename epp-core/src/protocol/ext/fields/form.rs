@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::path::{Tree, is_name};
-use super::{Field, FieldType, Fields, Path};
+use super::{Field, FieldType, Fields, PORTABLE, Path};
 use crate::settings::{Place, one_or_many};
 use crate::text::unknown_choice;
 use crate::xml::{Node, Writer};
@@ -130,6 +130,9 @@ impl Form {
         }
         if let Some(step) = field.on.iter().flatten().find(|step| !steps.contains(&step.as_str())) {
             return Err(place.error("on", unknown_choice("use", step, steps)));
+        }
+        if let Some(from) = field.from.as_deref().filter(|from| !PORTABLE.iter().any(|(name, _)| name == from)) {
+            return Err(place.error("from", unknown_choice("field of a holder", from, &PORTABLE.map(|(name, _)| name))));
         }
         if field.required && !(self.create.is_some() && field.is_on("create")) {
             return Err(place.error("required", "only a field that goes with `create` can be required"));

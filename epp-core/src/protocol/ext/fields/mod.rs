@@ -23,6 +23,27 @@ use serde_json::{Map, Value};
 use crate::xml::{Malformed, Node, Writer};
 use crate::{Context, Decode, Error, Extension, Response, Result, TransferOp, Verb, ns};
 
+/// The fields of a portable holder, each with a few words about it.
+pub(crate) const PORTABLE: [(&str, &str); 17] = [
+    ("kind", "person or organisation"),
+    ("name", "the person, or an organisation's contact person"),
+    ("given_name", "the person's given name"),
+    ("family_name", "the person's family name"),
+    ("org", "the organisation"),
+    ("street", "the lines of the address"),
+    ("city", "the town or city"),
+    ("province", "the state, province or county"),
+    ("postcode", "the postcode"),
+    ("country", "the two-letter country code"),
+    ("email", "the email address"),
+    ("voice", "the phone number"),
+    ("fax", "the fax number"),
+    ("company_number", "the organisation's number in its country's register"),
+    ("vat", "the VAT number"),
+    ("language", "the two-letter code of the language to write in"),
+    ("citizenship", "the two-letter code of the person's country of citizenship"),
+];
+
 /// The values of one extension of a profile file, in either direction. A command takes one for each name.
 #[derive(Clone, Serialize)]
 #[serde(transparent)]
