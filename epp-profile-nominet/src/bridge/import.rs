@@ -28,6 +28,9 @@ const OF_CONTACT: Columns = &[("registrant_type", "type"), ("trading_name", "tra
 /// What an export writes between the items of a cell.
 const SEPARATOR: &str = "; ";
 
+/// How many objects are stored at once. More would hold up a running gateway's changes.
+const BATCH: usize = 200;
+
 /// A line's number, and its cells by heading.
 type Row = (u64, Map<String, Value>);
 
@@ -52,7 +55,10 @@ pub(crate) async fn import(mut call: Call<'_>) -> Result<()> {
             edits.retain(|field, _| !newer.contains_key(field));
         }
     }
-    store.edit(nominet.session().account(), &Vec::from_iter(objects)).await?;
+    for batch in Vec::from_iter(objects).chunks(BATCH) {
+        let stored = store.edit(nominet.session().account(), batch).await;
+        stored.map_err(|error| error.context("the export may be loaded in part, so import it again"))?;
+    }
     call.emit(summary)
 }
 
@@ -77,6 +83,10 @@ fn edits_of(row: &Map<String, Value>, columns: Columns) -> Result<Edits> {
         (fields::NOTES, _, text) => fields::list_of_notes(&text.split(SEPARATOR).collect::<Vec<_>>()),
         // Nominet will no longer invoice the customer, so info must not say that it does.
         ("first-bill" | "recur-bill", _, text) if text.eq_ignore_ascii_case("bc") => Ok(None),
+        // Data tools write 30.0 for 30 in a column that has gaps.
+        ("auto-bill" | "next-bill" | "auto-period" | "next-period", _, text) => {
+            fields::checked(field, text.strip_suffix(".0").unwrap_or(&text))
+        }
         (_, _, text) => fields::checked(field, &text),
     };
     let given = columns.iter().filter_map(|(column, field)| Some((*field, row.get(*column)?)));

@@ -65,7 +65,7 @@ async fn an_export_is_read_as_a_spreadsheet_saves_it_and_a_bad_one_loads_nothing
     let site = Site::standard().await;
     let mut epp = site.log_in(USUAL).await;
     let import = async |text: String| site.run("import-fields", json!({ "export": text })).await;
-    let good = format!("Portfolio\n\nName;Auto Bill;Notes\n{};;\"'=1+1; two\"\n;;\n", DUNCAN.to_uppercase());
+    let good = format!("Portfolio\n\nName;Auto Bill;Notes\n{};30.0;\"'=1+1; two\"\n;;\n", DUNCAN.to_uppercase());
     for (text, error) in [
         (format!("{good}b.uk;soon;\n"), "line 6"),
         (format!("{good}b.uk;30\n"), "2 cells"),
