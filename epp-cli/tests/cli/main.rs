@@ -7,6 +7,7 @@ mod operator;
 mod own_profile;
 mod pepper;
 mod registries_page;
+mod sandbox_clock;
 mod selftest;
 mod simulations;
 mod slips;
