@@ -1,3 +1,5 @@
+use chrono::{TimeDelta, Utc};
+use epp_core::bridge::{Edits, Fields, Store};
 use futures_util::future::join_all;
 
 use crate::bench::{Bench, Process, eventually, name};
