@@ -40,6 +40,7 @@ use epp_profile_godaddy as _;
 use epp_profile_identity_digital as _;
 use epp_profile_nominet as _;
 use epp_profile_verisign as _;
+use epp_transport_https as _;
 
 use crate::console::Console;
 use crate::flags::Invocation;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::profile::is_file;
 use crate::protocol::response::Vocabulary;
 use crate::session::{SessionBuilder, Target};
-use crate::transport::{Connection, Dialer};
+use crate::transport::{Connection, Dialer, TransportType};
 use crate::{Period, Profile, Reader, Registry, RegistryConfig, Result, Session};
 
 impl RegistryConfig {
@@ -36,6 +36,13 @@ impl RegistryConfig {
         found.map_err(|error| self.place.error("profile", error))
     }
 
+    /// The same settings, with the profile's transport if they name none.
+    fn or_transport_of(&self, profile: Option<&Profile>) -> Self {
+        let mut config = self.clone();
+        config.transport = config.transport.or_else(|| Some(profile?.facts()?.transport()?.to_owned()));
+        config
+    }
+
     /// The host and port to connect to.
     pub(crate) fn address(&self, profile: Option<&Profile>) -> Result<(String, u16)> {
         if let Some(host) = &self.host {
@@ -44,7 +51,10 @@ impl RegistryConfig {
                 true => {
                     Err(self.place.error("host", "give only the host's name or address here, and any port as `port`"))
                 }
-                false => Ok((host.to_owned(), self.port.unwrap_or(700))),
+                false => {
+                    let usual = TransportType::of(self)?.map_or(700, |transport| transport.port(self.tls));
+                    Ok((host.to_owned(), self.port.unwrap_or(usual)))
+                }
             };
         }
         let endpoints = profile.map_or(&[][..], Profile::endpoints);
@@ -90,6 +100,7 @@ impl Connection {
     pub async fn open(config: &RegistryConfig) -> Result<Self> {
         let profile = if config.host.is_some() { config.find_profile().ok() } else { Some(config.find_profile()?) };
         let reader = profile.map_or_else(Reader::new, Reader::for_profile);
+        let config = &config.or_transport_of(profile);
         Self::dial(&Arc::new(Dialer::new(config, config.address(profile)?, reader)?)).await
     }
 }
@@ -97,6 +108,7 @@ impl Connection {
 impl Session {
     /// Starts making the session of a profile's registry.
     pub fn builder(profile: &'static Profile, config: &RegistryConfig) -> SessionBuilder {
+        let config = &config.or_transport_of(Some(profile));
         SessionBuilder::new(target(profile, config), config)
     }
 

@@ -342,6 +342,7 @@ impl Driver {
         self.membership.retire();
         self.jobs.close();
         let is_orderly = matches!(self.in_flight.front(), None | Some(Sent::Logout)) && !self.is_flushing;
+        let failure = if self.connection.holds_unsent_frame() { Failure::NotSent } else { Failure::Unanswered };
         // The socket goes first, so that no byte of a command leaves after its caller has been told the outcome.
         if is_orderly {
             self.connection.close().await
@@ -350,7 +351,7 @@ impl Driver {
         }
         for sent in self.in_flight {
             if let Sent::Job(job) = sent {
-                job.finish(Err(Failure::Unanswered(cause.clone())));
+                job.finish(Err(failure(cause.clone())));
             }
         }
         self.doubted.into_iter().for_each(|(job, response)| job.finish(Err(Failure::LoggedOut(response))));

@@ -33,9 +33,11 @@ pub struct RegistryConfig {
     pub environment: Option<Environment>,
     /// The server, in place of the environment's.
     pub host: Option<String>,
-    /// The port; 700 unless the profile says otherwise.
+    /// The port; 700 unless the profile or the transport says otherwise.
     #[setters(into = false)]
     pub port: Option<u16>,
+    /// How frames are carried: `tcp` (RFC 5734), unless the profile says otherwise, or one that the program links.
+    pub transport: Option<String>,
     /// The login id.
     pub user: Option<String>,
     /// The id that replies use for this account, such as a domain's sponsor. It may differ from the login id.
@@ -130,6 +132,8 @@ pub struct RegistryConfig {
 
     #[setters(skip)]
     options: Options,
+    #[setters(skip)]
+    pub(crate) transport_options: Options,
     /// What only code can give a registry: hooks, a connector and the like.
     #[serde(skip)]
     #[setters(skip)]
@@ -142,7 +146,7 @@ pub struct RegistryConfig {
 /// A profile's settings may hold secrets that only the profile knows as such.
 #[derive(Clone, Default, Deserialize)]
 #[serde(transparent)]
-struct Options(Map<String, Value>);
+pub(crate) struct Options(pub(crate) Map<String, Value>);
 
 impl fmt::Debug for Options {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -158,6 +162,7 @@ impl Default for RegistryConfig {
             environment: None,
             host: None,
             port: None,
+            transport: None,
             user: None,
             sponsor_id: None,
             currency: None,
@@ -198,6 +203,7 @@ impl Default for RegistryConfig {
             max_depth: xml::DEFAULT_MAX_DEPTH,
             wire_log: None,
             options: Options::default(),
+            transport_options: Options::default(),
             attached: Attached::default(),
             place: Place::default(),
         }

@@ -7,6 +7,7 @@ use tokio::io::AsyncWriteExt;
 use tokio::time::timeout;
 use tokio_util::codec::Framed;
 
+use super::bridge::Unsent;
 use super::frame::FrameCodec;
 use super::{Dialer, Direction, Stream, Trace, WireLog};
 use crate::{Error, Greeting, Reader, Result, ServerFrame, Stage};
@@ -17,6 +18,7 @@ use crate::{Error, Greeting, Reader, Result, ServerFrame, Stage};
 /// [`request`](Self::request), a connection refuses further use, since its next frame could be the wrong one.
 pub struct Connection {
     pub(crate) frames: Framed<Box<dyn Stream>, FrameCodec>,
+    unsent: Option<Unsent>,
     greeting: Greeting,
     pub(crate) reader: Arc<Reader>,
     pub(crate) log: WireLog,
@@ -37,12 +39,13 @@ impl Connection {
 
     pub(super) fn new(
         frames: Framed<Box<dyn Stream>, FrameCodec>,
+        unsent: Option<Unsent>,
         greeting: Greeting,
         reader: Arc<Reader>,
         log: WireLog,
         timeout: Duration,
     ) -> Self {
-        Self { frames, greeting, reader, log, timeout, is_broken: false }
+        Self { frames, unsent, greeting, reader, log, timeout, is_broken: false }
     }
 
     /// The greeting that the server began with.
@@ -51,6 +54,7 @@ impl Connection {
     }
 
     /// Sends a frame without looking at it. [`RawCommand::parse`](crate::RawCommand::parse) can check one first.
+    /// Over a [`Transport`](super::Transport), it leaves once [`receive`](Self::receive) is called.
     pub async fn send(&mut self, frame: &[u8]) -> Result<()> {
         self.begin()?;
         self.write(frame).await?;
@@ -89,6 +93,11 @@ impl Connection {
     #[doc(hidden)] // For the crates of this workspace, and not stable.
     pub fn into_frames(self) -> Framed<Box<dyn Stream>, FrameCodec> {
         self.frames
+    }
+
+    /// Whether the latest frame is known not to have left, as when a transport could not connect for it.
+    pub(crate) fn holds_unsent_frame(&self) -> bool {
+        self.unsent.as_ref().is_some_and(Unsent::get)
     }
 
     fn begin(&mut self) -> Result<()> {

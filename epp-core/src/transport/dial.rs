@@ -10,14 +10,16 @@ use tokio::io::BufReader;
 use tokio::time::timeout;
 use tokio_util::codec::Framed;
 
+use super::bridge::{Bridge, Unsent};
 use super::frame::FrameCodec;
 use super::identity::Facts;
 use super::tls::{self, Tls};
-use super::{Connection, Connector, Direction, Identity, Stream, WireLog, tcp};
+use super::{Connection, Connector, Direction, Identity, Stream, Transport, TransportType, WireLog, tcp};
 use crate::settings::join;
 use crate::{Error, Greeting, Reader, RegistryConfig, Result, ServerFrame, Stage, Warning};
 
-type Frames = Framed<Box<dyn Stream>, FrameCodec>;
+/// A stream of frames, and the first of them.
+type Greeted = (Framed<Box<dyn Stream>, FrameCodec>, Option<Unsent>, Vec<u8>);
 
 /// What was learned on the way, for `doctor` and for explaining a failure.
 #[derive(Debug, Default)]
@@ -51,6 +53,7 @@ pub(crate) struct Dialer {
     pub(crate) host: String,
     pub(crate) port: u16,
     pub(crate) reader: Arc<Reader>,
+    transport: Option<Arc<dyn Transport>>,
     /// Stands in while a renewal has replaced the certificate but not yet its key.
     last_identity: Mutex<Option<Identity>>,
 }
@@ -59,8 +62,21 @@ impl Dialer {
     pub(crate) fn new(config: &RegistryConfig, (host, port): (String, u16), mut reader: Reader) -> Result<Self> {
         config.check_limits()?;
         reader.options.max_depth = config.max_depth;
-
-        Ok(Self { config: config.clone(), host, port, reader: reader.into(), last_identity: Mutex::default() })
+        let transport = TransportType::of(config)?.map(|transport| (transport.build)(config)).transpose()?;
+        // A channel takes one frame at a time, and a command that waited behind a lost one would be in doubt too.
+        if transport.is_some() && config.pipeline > 1 {
+            return Err(config
+                .place
+                .error("pipeline", "only the transport `tcp` can pipeline: raise `connections` instead"));
+        }
+        Ok(Self {
+            config: config.clone(),
+            host,
+            port,
+            transport,
+            reader: reader.into(),
+            last_identity: Mutex::default(),
+        })
     }
 
     pub(crate) fn address(&self) -> String {
@@ -98,10 +114,17 @@ impl Dialer {
         let mut stream = self.stream(&mut addresses, trace).await?;
         loop {
             let error = match self.first_frame(stream, tls, trace).await {
-                Ok((frames, frame)) => {
+                Ok((frames, unsent, frame)) => {
                     log.record(Direction::Received, &frame);
                     let greeting = self.greeting(frame, trace)?;
-                    return Ok(Connection::new(frames, greeting, self.reader.clone(), log, self.config.timeout));
+                    return Ok(Connection::new(
+                        frames,
+                        unsent,
+                        greeting,
+                        self.reader.clone(),
+                        log,
+                        self.config.timeout,
+                    ));
                 }
                 Err(error) if error.is_transient() && !addresses.is_empty() => error,
                 Err(error) => return Err(error),
@@ -120,18 +143,28 @@ impl Dialer {
     }
 
     async fn first_frame(
-        &self,
+        self: &Arc<Self>,
         stream: Box<dyn Stream>,
         tls: Option<Tls>,
         trace: &mut Trace,
-    ) -> Result<(Frames, Vec<u8>)> {
+    ) -> Result<Greeted> {
         let stream = self.secure(stream, tls.as_ref(), trace).await?;
-        let mut frames = Framed::new(stream, FrameCodec::new(self.config.max_frame));
-        let frame = match timeout(self.config.timeout, frames.next()).await {
-            Ok(frame) => frame.unwrap_or_else(|| Err(io::ErrorKind::UnexpectedEof.into())),
-            Err(_) => Err(io::ErrorKind::TimedOut.into()),
+        let server = Server { dialer: self.clone(), peer: trace.peer, tls };
+        let greeted = timeout(self.config.timeout, self.greet(stream, server)).await;
+        greeted.unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into())).map_err(|error| self.no_greeting(&error, trace))
+    }
+
+    async fn greet(&self, stream: Box<dyn Stream>, server: Server) -> io::Result<Greeted> {
+        let codec = FrameCodec::new(self.config.max_frame);
+        let Some(transport) = &self.transport else {
+            let mut frames = Framed::new(stream, codec);
+            let greeting = frames.next().await.ok_or(io::ErrorKind::UnexpectedEof)??;
+            return Ok((frames, None, greeting));
         };
-        Ok((frames, frame.map_err(|error| self.no_greeting(&error, trace))?))
+        let (channel, greeting) = transport.open(stream, server).await?;
+        let bridge = Bridge::new(channel);
+        let unsent = bridge.unsent.clone();
+        Ok((Framed::new(Box::new(bridge), codec), Some(unsent), greeting))
     }
 
     async fn secure(
@@ -230,6 +263,7 @@ impl Dialer {
             io::ErrorKind::InvalidData => error.to_string(),
             io::ErrorKind::TimedOut => format!("nothing came within {:?}. {advice}", self.config.timeout),
             _ if error.to_string().contains("inside a frame") => error.to_string(),
+            _ if self.transport.is_some() => format!("{error}. {advice}"),
             _ => format!("the server closed the connection before the greeting. {advice}"),
         };
         Error::connect(Stage::Greeting, format!("no greeting from {}: {why}", self.address()))
@@ -245,6 +279,38 @@ impl Dialer {
                 Err(Error::connect(Stage::Greeting, message).with_response(response))
             }
         }
+    }
+}
+
+/// A registry's server, as a [`Transport`] sees it.
+pub struct Server {
+    dialer: Arc<Dialer>,
+    peer: Option<SocketAddr>,
+    tls: Option<Tls>,
+}
+
+impl Server {
+    /// Its host's name or address.
+    pub fn host(&self) -> &str {
+        &self.dialer.host
+    }
+
+    /// Its port.
+    pub fn port(&self) -> u16 {
+        self.dialer.port
+    }
+
+    /// Opens another stream like the first: to the same address, since the session lives there, and by the same settings.
+    pub async fn connect(&self) -> io::Result<Box<dyn Stream>> {
+        let (dialer, trace) = (&self.dialer, &mut Trace::default());
+        let stream = dialer.stream(&mut self.peer.into_iter().collect(), trace).await.map_err(io::Error::other)?;
+        dialer.secure(stream, self.tls.as_ref(), trace).await.map_err(io::Error::other)
+    }
+}
+
+impl std::fmt::Debug for Server {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Server").field(&self.dialer.address()).finish()
     }
 }
 

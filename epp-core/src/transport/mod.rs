@@ -1,5 +1,7 @@
 //! One connection, below the level of sessions: dialling, TLS, frames and the wire log.
 
+mod bridge;
+mod channel;
 mod connection;
 mod dial;
 #[doc(hidden)] // For the crates of this workspace, and not stable.
@@ -14,8 +16,10 @@ use std::io;
 use std::sync::Arc;
 
 use async_trait::async_trait;
+pub use channel::{Channel, Transport, TransportType};
 pub use connection::Connection;
 pub(crate) use connection::explain_io;
+pub use dial::Server;
 pub(crate) use dial::{Dialer, Trace};
 pub use identity::Identity;
 #[doc(hidden)]

@@ -158,7 +158,14 @@ fn trust(config: &RegistryConfig, provider: &Arc<CryptoProvider>) -> Result<Trus
 }
 
 pub(super) fn cause(error: &io::Error) -> Option<&rustls::Error> {
-    error.get_ref()?.downcast_ref()
+    // A transport's error has it further down.
+    let mut causes = std::iter::successors(Some(error as &(dyn std::error::Error + 'static)), |error| match error
+        .downcast_ref::<io::Error>(
+    ) {
+        Some(io) => io.get_ref().map(|inner| inner as _),
+        None => error.source(),
+    });
+    causes.find_map(|error| error.downcast_ref())
 }
 
 /// A failed handshake, with its likely cause.

@@ -13,6 +13,7 @@ mod fixture;
 mod generic;
 mod godaddy;
 mod identity_digital;
+mod https;
 mod limits;
 mod login;
 mod money;
@@ -28,5 +29,6 @@ mod silence;
 mod suite;
 mod tls;
 mod verisign;
+mod web_front;
 
 use {epp_profile_centralnic as _, epp_profile_generic as _, epp_profile_nominet as _, epp_profile_verisign as _};

@@ -13,7 +13,8 @@ pub struct Reply<T> {
 }
 
 impl<T> Reply<T> {
-    pub(crate) fn new(data: T, response: Response) -> Self {
+    /// Data with the response that it was taken from.
+    pub fn new(data: T, response: Response) -> Self {
         Self { data, response }
     }
 

@@ -44,6 +44,7 @@ pub(super) struct File {
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct Servers {
+    transport: Option<String>,
     live: Option<Server>,
     ote: Option<Server>,
     testbed: Option<Server>,
@@ -158,8 +159,12 @@ impl File {
         self.rules.get("balance_object")?.as_str()
     }
 
+    pub(super) fn transport(&self) -> Option<&str> {
+        self.servers.transport.as_deref()
+    }
+
     fn servers(&self) -> impl Iterator<Item = (Environment, &Server)> {
-        let Servers { live, ote, testbed } = &self.servers;
+        let Servers { live, ote, testbed, .. } = &self.servers;
         let all = [(Environment::Live, live), (Environment::Ote, ote), (Environment::Testbed, testbed)];
         all.into_iter().filter_map(|(environment, server)| Some((environment, server.as_ref()?)))
     }

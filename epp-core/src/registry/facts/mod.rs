@@ -135,6 +135,11 @@ impl Facts {
         &self.file.description
     }
 
+    /// The transport of its servers, if the file names one.
+    pub fn transport(&self) -> Option<&'static str> {
+        self.file.transport()
+    }
+
     /// What the profile has been checked against.
     pub fn evidence(&self) -> &[Evidence] {
         &self.file.evidence

@@ -296,6 +296,7 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
             Ok((None, _)) => return Ok(Found::Withheld),
             Err(error) => match error.code() {
                 Some(code @ (Code::OBJECT_DOES_NOT_EXIST | Code::AUTHORIZATION_ERROR)) => code,
+                Some(code @ Code::INVALID_AUTH_CODE) if matches!(self.subject, Subject::Domain(_)) => code,
                 _ => return Err(error),
             },
         };
