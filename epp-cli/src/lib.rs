@@ -39,6 +39,7 @@ use epp_profile_generic as _;
 use epp_profile_godaddy as _;
 use epp_profile_identity_digital as _;
 use epp_profile_nominet as _;
+use epp_profile_registro_it as _;
 use epp_profile_verisign as _;
 use epp_transport_https as _;
 

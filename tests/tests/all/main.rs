@@ -24,6 +24,7 @@ mod nominet_standard;
 mod outside;
 mod poll;
 mod profile_files;
+mod registro_it;
 mod secrets;
 mod silence;
 mod suite;

@@ -10,6 +10,7 @@ mod keys;
 mod namingo;
 mod perl;
 mod published;
+mod registro_it;
 mod replies;
 mod schemas;
 
