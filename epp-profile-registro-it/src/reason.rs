@@ -4,8 +4,6 @@ use epp_core::Error;
 
 use crate::ns;
 
-/// A wrong auth code, or no such domain.
-pub(crate) const WRONG_CODE_OR_NAME: u16 = 9085;
 /// The name was deleted so lately that another server registers it.
 pub(crate) const LATELY_DELETED: u16 = 9078;
 

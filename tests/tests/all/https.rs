@@ -33,7 +33,8 @@ async fn a_session_is_its_cookie_and_outlives_its_connections() {
     assert!(
         requests.iter().all(|(head, _)| head.starts_with("POST / ") && head.contains("Type: text/xml; charset=UTF-8"))
     );
-    assert_eq!((requests.len(), front.state().sources.len(), front.count("<login>")), (4, 4, 1));
+    let connections = front.state().sources.len();
+    assert_eq!((requests.len(), connections, front.count("<login>")), (4, 4, 1));
 
     sandbox.forget_logins();
     registry.create_domain(create("b.test")).await.unwrap();

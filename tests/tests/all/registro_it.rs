@@ -47,6 +47,9 @@ pub(crate) async fn tour() -> Fixture {
     let report = Suite::new(&*ours, &*theirs, "it").run().await.unwrap();
     assert_eq!(report.skipped, ["a renewal adds to the expiry", "a host keeps its addresses"]);
 
+    while let Some(message) = ours.poll().await.unwrap().into_message() {
+        ours.ack(message.id()).await.unwrap();
+    }
     let create = creation(&*ours, "a.it").await.name_server(name("lame.example.net"));
     let domain = ours.create_domain(create).await.unwrap().data.name;
     let message = ours.poll().await.unwrap().into_message().unwrap();
@@ -65,7 +68,8 @@ pub(crate) async fn tour() -> Fixture {
 
     it.sandbox.advance(days(6));
     ours.delete_domain(domain::Delete::new(&domain)).await.unwrap();
-    assert_eq!(ours.restore_domain(domain::Restore::new(&domain)).await.unwrap().data, domain::Restored::Restored);
+    let restored = ours.restore_domain(domain::Restore::new(&domain)).await.unwrap().data;
+    assert!(matches!(restored, domain::Restored::Restored), "{restored:?}");
 
     ours.update_domain(domain::Update::new(&domain).auth_code(epp_core::AuthCode::new("Transfer-code-1")))
         .await
