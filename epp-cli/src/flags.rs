@@ -25,7 +25,7 @@ pub(crate) struct Flags {
     #[arg(short, long, value_name = "NAME")]
     pub(crate) registry: Option<String>,
     /// Use simulated registries, one for each profile: uk, com, xyz, test and more
-    #[arg(long, conflicts_with_all = ["config", "host", "environment", "port"])]
+    #[arg(long, conflicts_with_all = ["config", "host", "environment", "port", "transport"])]
     pub(crate) sandbox: bool,
     /// Print one JSON object per line
     #[arg(long)]
@@ -49,6 +49,9 @@ pub(crate) struct Flags {
     /// Its port [default: 700]
     #[arg(long, help_heading = CONNECTION)]
     pub(crate) port: Option<u16>,
+    /// How frames are carried: tcp or https [default: the profile's]
+    #[arg(long, value_name = "NAME", help_heading = CONNECTION)]
+    pub(crate) transport: Option<String>,
     /// The kind of registry [default with --host: generic]
     #[arg(long, value_name = "NAME", help_heading = CONNECTION)]
     pub(crate) profile: Option<String>,

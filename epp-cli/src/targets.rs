@@ -79,7 +79,7 @@ fn names_one_account(flags: &Flags) -> bool {
     let Flags { host, port, profile, environment, user, pass, cert, key, .. } = flags;
     let is_set =
         [host.is_some(), port.is_some(), profile.is_some(), environment.is_some(), user.is_some(), pass.is_some()];
-    is_set.contains(&true) || cert.is_some() || key.is_some() || flags.nossl
+    is_set.contains(&true) || cert.is_some() || key.is_some() || flags.nossl || flags.transport.is_some()
 }
 
 fn apply(flags: &Flags, mut registry: RegistryConfig) -> RegistryConfig {
@@ -94,6 +94,7 @@ fn apply(flags: &Flags, mut registry: RegistryConfig) -> RegistryConfig {
     }
     registry.profile = flags.profile.clone().filter(|_| !flags.sandbox).unwrap_or(registry.profile);
     registry.port = flags.port.or(registry.port);
+    registry.transport = flags.transport.clone().or(registry.transport);
     registry.user = flags.user.clone().or(registry.user);
     registry.lang = flags.lang.clone().or(registry.lang);
     registry.timeout = flags.timeout.unwrap_or(registry.timeout);

@@ -4,6 +4,7 @@
 
 mod commands;
 mod crash;
+mod https;
 mod load;
 mod outages;
 mod postgres;

@@ -13,8 +13,8 @@ scenarios!(
     long_passwords_go_in_login_security,
 );
 
-pub(crate) const DS: &str =
-    "<dsData><keyTag>1</keyTag><alg>13</alg><digestType>2</digestType><digest>ab01</digest></dsData>";
+pub(crate) const DS: &str = "<dsData><keyTag>1</keyTag><alg>13</alg><digestType>1</digestType>\
+     <digest>ab01ab01ab01ab01ab01ab01ab01ab01ab01ab01</digest></dsData>";
 pub(crate) const KEY: &str =
     "<keyData><flags>257</flags><protocol>3</protocol><alg>13</alg><pubKey>AQID</pubKey></keyData>";
 
@@ -31,7 +31,7 @@ async fn dnssec_and_ttls_are_kept() -> Sandbox {
     let reply = me.ok(with(info.clone(), &ttl("info policy='true'", ""))).await;
     assert_eq!(
         [reply.one("digest"), reply.one("ttl"), reply.one("table"), reply.one("pw")],
-        ["AB01", "300", "latn", ""]
+        [&"AB01".repeat(10), "300", "latn", ""]
     );
     me.expect(2004, update(ttl("update", "<ttl for='NS'>1</ttl>"))).await;
     me.expect(2306, update(ttl("update", "<ttl for='A'>300</ttl>"))).await;

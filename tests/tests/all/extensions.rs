@@ -131,7 +131,7 @@ async fn a_change_poll_is_read_even_when_the_registry_moves_it_out_of_place() {
 #[tokio::test]
 async fn a_second_extension_of_one_type_is_refused_and_not_lost() {
     let it = Fixture::new(Dialect::Generic).await;
-    let ds = |digest| secdns::Ds::new(1, 13, 2, digest);
+    let ds = |byte: &str| secdns::Ds::new(1, 13, 2, byte.repeat(32));
     let create =
         domain::Create::new(name("a.test")).with(Dnssec::from_ds([ds("aa")])).with(Dnssec::from_ds([ds("bb")]));
     fails(it.registry.create_domain(create).await, epp_core::ErrorKind::Invalid, "given twice");
