@@ -36,7 +36,7 @@ async fn doctor_the_gateway_and_the_proxy_work_through_it() {
     ask(&mut client, &login("shop", "shop-password")).await.unwrap();
     assert!(ask(&mut client, CHECK).await.unwrap().contains(r#"avail="1""#));
 
-    let (_proxy, line) = site.serve("proxy --listen 127.0.0.1:0").await;
+    let (_proxy, line) = site.serve("proxy --listen-nossl --listen 127.0.0.1:0").await;
     let mut client = TcpStream::connect(line["address"].as_str().unwrap()).await.unwrap();
     receive(&mut client).await.unwrap();
     ask(&mut client, &login(USER, PASSWORD)).await.unwrap();
