@@ -4,10 +4,11 @@ use epp_core::contact::{self, Address, PostalInfo};
 use epp_core::domain::{self, NameServer, Role};
 use epp_core::ext::fields::Fields;
 use epp_core::{ContactId, Phone, Profile, Reader};
+use epp_evidence::{decode_frames, expect};
 use serde_json::json;
 
 use super::published::{assert_same, published, validate};
-use super::replies::{decode_frames, expect};
+
 use crate::fixture::name;
 use crate::registro_it::{start, tour};
 
