@@ -66,5 +66,5 @@ fn a_users_own_file_is_simulated_and_keeps_its_state() {
     user.epp("--sandbox --profile mu.toml create domain a.mu depth 12").exits(0);
     let shown = user.epp("--sandbox --profile mu.toml --json info domain a.mu").exits(0).json();
     assert_eq!(shown[0]["extensions"]["sea"]["depth"], 12);
-    user.epp("--sandbox --profile mu.toml selftest").exits(0).says("13 passed");
+    user.epp("--sandbox --profile mu.toml selftest").exits(0).says("14 passed");
 }
