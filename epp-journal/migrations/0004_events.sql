@@ -69,6 +69,10 @@ CREATE VIEW epp_undelivered AS
 {postgres} CREATE CONSTRAINT TRIGGER epp_message_events AFTER INSERT ON epp_messages
     DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION epp_record_event();
 
+-- Pending changes pile up where a registry never gives its word, and a page must not have to look through others'.
+CREATE INDEX epp_changes_pending_by_client ON epp_changes (client, id) WHERE state = 'pending';
+CREATE INDEX epp_changes_pending_by_registry ON epp_changes (registry, id) WHERE state = 'pending';
+
 -- The names that each message mentions, for the messages up to `seen`.
 CREATE TABLE epp_mentions (
     name TEXT NOT NULL,

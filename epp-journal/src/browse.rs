@@ -2,7 +2,7 @@
 
 use epp_core::{DomainName, Result};
 
-use crate::database::{Statement, sql};
+use crate::database::{Pool, Statement, sql};
 use crate::scope::bind;
 use crate::{Entry, Journal, MessageSearch, Scope, Search, StoredMessage};
 
@@ -24,7 +24,7 @@ pub enum Selection<'a> {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Page<T> {
-    /// The records.
+    /// The records. A page can be short and still not be the last.
     pub items: Vec<T>,
     /// The `before` of the next page, if there is one.
     pub older: Option<u64>,
@@ -40,23 +40,28 @@ impl Journal {
         limit: usize,
     ) -> Result<Page<Entry>> {
         let mut select = sql!("", before.unwrap_or(u64::MAX));
-        let within = format!("{} AND {}", scope.has_registry(&mut select), scope.has_client(&mut select));
-        let own = |chosen: &str| format!("SELECT id FROM epp_changes WHERE {chosen} AND {within}");
-        let latest = |chosen: &str| newest(&own(chosen), limit);
-        select.sql = match (selection, &scope.client) {
-            (Selection::All, Some(client)) => latest(&format!("client = {}", bind(&mut select, client.as_str()))),
-            (Selection::All, None) => each_registry(scope, &mut select, latest),
+        let whose = match &scope.client {
+            Some(client) => ("client", std::slice::from_ref(client)),
+            None => ("registry", &scope.registries[..]),
+        };
+        select.sql = match selection {
+            Selection::All => self.newest(&mut select, "epp_changes WHERE 1 = 1", whose, limit),
+            Selection::Pending => self.newest(&mut select, "epp_changes WHERE state = 'pending'", whose, limit),
             // The first half is what the index of open changes asks for.
-            (Selection::Unknown, _) => latest("state IN ('in_flight', 'unknown') AND state = 'unknown'"),
-            (Selection::Pending, _) => latest("state = 'pending'"),
-            (Selection::Name(name), _) => {
+            Selection::Unknown => few(&mut select, scope, "state IN ('in_flight', 'unknown') AND state = 'unknown'"),
+            Selection::Name(name) => {
                 let name = bind(&mut select, spelling(name));
-                own(&format!("request IN (SELECT request FROM epp_change_names WHERE name = {name}) AND id + 0 < $1"))
+                few(
+                    &mut select,
+                    scope,
+                    &format!("request IN (SELECT request FROM epp_change_names WHERE name = {name})"),
+                )
             }
         };
         let ids = self.ids(select, limit).await?;
-        let entries = self.search(&Search::among(ids.items)).await?;
-        Ok(Page { items: entries.into_iter().rev().collect(), older: ids.older })
+        let entries = self.search(&Search::among(ids.items)).await?.into_iter().rev();
+        // A client may have sent some to a registry that it no longer has.
+        Ok(Page { items: entries.filter(|entry| scope.contains(entry)).collect(), older: ids.older })
     }
 
     /// Up to `limit` of a scope's messages: the latest, or those with cursors lower than `before`. With a `name`, only
@@ -75,10 +80,7 @@ impl Journal {
                 let mentions = format!("SELECT message_id FROM epp_mentions WHERE name = {name} AND message_id < $1");
                 format!("SELECT id FROM epp_messages WHERE id IN ({mentions}) AND {within}")
             }
-            None => {
-                let latest = |chosen: &str| newest(&format!("SELECT id FROM epp_messages WHERE {chosen}"), limit);
-                each_registry(scope, &mut select, latest)
-            }
+            None => self.newest(&mut select, "epp_messages WHERE 1 = 1", ("registry", &scope.registries), limit),
         };
         let ids = self.ids(select, limit).await?;
         let messages = self.messages(&MessageSearch::among(ids.items)).await?;
@@ -88,6 +90,23 @@ impl Journal {
     /// The message with this [cursor](StoredMessage::cursor).
     pub async fn message(&self, cursor: u64) -> Result<Option<StoredMessage>> {
         Ok(self.messages(&MessageSearch::among(vec![cursor])).await?.pop())
+    }
+
+    /// Selects, for each of a column's keys, the page's worth of ids that come just before `$1`.
+    fn newest(&self, statement: &mut Statement, rows: &str, (column, keys): (&str, &[String]), limit: usize) -> String {
+        let newest = |key: &String| {
+            let key = bind(statement, key.as_str());
+            let own = match self.database().pool {
+                Pool::Sqlite(_) => format!("{column} = {key} AND id < $1"),
+                // A range, which only the index on both columns can serve. Given `=`, PostgreSQL may instead look for
+                // a quiet key's rows among all those of a busy one.
+                Pool::Postgres(_) => format!("{column} >= {key} AND ({column}, id) < ({key}, $1)"),
+            };
+            let order = format!("ORDER BY {column} DESC, id DESC LIMIT {}", limit.saturating_add(1));
+            format!("SELECT id FROM (SELECT id FROM {rows} AND {own} {order}) AS newest")
+        };
+        let selections: Vec<_> = keys.iter().map(newest).collect();
+        if selections.is_empty() { "SELECT $1 AS id WHERE 1 = 0".to_owned() } else { selections.join(" UNION ") }
     }
 
     /// Asks for one more than fits, to learn whether there is another page.
@@ -101,16 +120,10 @@ impl Journal {
     }
 }
 
-/// Keeps a selection of ids to the page's worth that come just before `$1`.
-fn newest(select: &str, limit: usize) -> String {
-    format!("SELECT id FROM ({select} AND id < $1 ORDER BY id DESC LIMIT {}) AS newest", limit.saturating_add(1))
-}
-
-/// Joins a selection for each registry, so that a quiet one's rows are not looked for among a busy one's.
-fn each_registry(scope: &Scope, statement: &mut Statement, select: impl Fn(&str) -> String) -> String {
-    let own = |registry: &String| select(&format!("registry = {}", bind(statement, registry.as_str())));
-    let selections: Vec<_> = scope.registries.iter().map(own).collect();
-    if selections.is_empty() { select("1 = 0") } else { selections.join(" UNION ") }
+/// Selects the ids before `$1` of a scope's changes, by a condition that few changes meet.
+fn few(statement: &mut Statement, scope: &Scope, condition: &str) -> String {
+    let (registry, client) = (scope.has_registry(statement), scope.has_client(statement));
+    format!("SELECT id FROM epp_changes WHERE {condition} AND id + 0 < $1 AND {registry} AND {client}")
 }
 
 /// The one form in which a name or an id is indexed.

@@ -179,6 +179,24 @@ async fn a_timeline_has_each_change_and_message_once_and_no_auth_code() {
 }
 
 #[tokio::test]
+async fn a_message_is_shown_with_its_event_and_a_link_to_its_name() {
+    let bench = Bench::new().await;
+    let verdict = "<panData xmlns='urn:ietf:params:xml:ns:domain-1.0'><name paResult='1'>a.test</name>\
+        <paTRID><svTRID xmlns='urn:ietf:params:xml:ns:epp-1.0'>S-1</svTRID></paTRID>\
+        <paDate>2027-01-01T00:00:00Z</paDate></panData>";
+    bench.test.push_message(USER, "news", Some(Fragment::new(verdict).unwrap()));
+    let gateway = bench.start(POLLER).await;
+    let shop = Tab::open(&gateway, "shop", "token").await;
+    shop.shows("messages", "news").await;
+    let stored = gateway.get("shop", "/v1/journal/messages").await;
+    let event = stored.first()["reply"]["event"]["kind"].as_str().unwrap().replace('_', " ");
+    for path in ["messages", "messages/1"] {
+        let page = shop.page(path).await;
+        assert!(page.contains(&event) && page.contains("href=\"/console/name?name=a.test\""), "{page}");
+    }
+}
+
+#[tokio::test]
 async fn with_the_journal_down_the_overview_says_so_and_a_token_can_be_revoked() {
     let (bench, receiver) = (Bench::new().await, Receiver::start().await);
     let settings = format!("{OPS}{}", hooked("own", &receiver, ""));

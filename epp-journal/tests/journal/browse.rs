@@ -33,6 +33,8 @@ async fn changes_are_paged_within_their_scope(bench: Bench) {
     assert_eq!(ids(&all, Selection::Name("A.test"), None).await.0, [4, 1]);
     assert_eq!(ids(&shop, Selection::Name("a.test"), None).await.0, [1]);
     assert_eq!(ids(&shop, Selection::Name("Bücher.test"), None).await.0, [3]);
+    assert_eq!(ids(&shop, Selection::Pending, None).await, (vec![], None));
+    assert_eq!(ids(&Scope::new(["other"]).client("shop"), Selection::All, None).await, (vec![], None));
     assert_eq!(ids(&shop, Selection::Unknown, None).await, (vec![], None));
     assert_eq!(ids(&Scope::new(["other"]), Selection::All, None).await, (vec![], None));
 }

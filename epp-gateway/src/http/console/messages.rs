@@ -70,12 +70,16 @@ fn prose(message: &StoredMessage) -> &str {
         .unwrap_or("A message with no text")
 }
 
+/// Its event, or else the type of its payload. What an earlier release stored has no event.
 fn kind(message: &StoredMessage) -> Option<String> {
-    Some(message.reply["data_type"].as_str()?.replace('_', " "))
+    let event = message.reply["event"]["kind"].as_str().filter(|kind| *kind != "other");
+    Some(event.or(message.reply["data_type"].as_str())?.replace('_', " "))
 }
 
 fn names(message: &StoredMessage) -> Vec<&str> {
-    message.reply["data"]["name"].as_str().into_iter().collect()
+    let of_event = message.reply["event"]["names"].as_array().map(Vec::as_slice);
+    let of_payload = std::slice::from_ref(&message.reply["data"]["name"]);
+    of_event.unwrap_or(of_payload).iter().filter_map(|name| name.as_str()).collect()
 }
 
 pub(super) async fn show(

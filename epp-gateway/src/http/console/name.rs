@@ -55,7 +55,7 @@ async fn state(shared: &Shared, client: &Client, name: Option<&DomainName>) -> M
     };
     let info = on_behalf_of(client.name.clone(), registry.info_domain(domain::Info::new(name.clone())));
     let why = match tokio::time::timeout(PATIENCE, info).await {
-        Ok(Ok(reply)) => return describe(registry.name(), &reply),
+        Ok(Ok(reply)) => return describe(&**registry, &reply),
         Ok(Err(error)) if error.code() == Some(Code::OBJECT_DOES_NOT_EXIST) => "has no such domain.".to_owned(),
         Ok(Err(error)) => format!("did not give its state: {error}"),
         Err(_) => "did not answer in time, so its state is not known.".to_owned(),
@@ -73,13 +73,17 @@ fn registry_of<'a>(shared: &'a Shared, client: &Client, name: &DomainName) -> Op
 }
 
 /// The auth code is never shown.
-fn describe(registry: &str, reply: &Reply<domain::Domain>) -> Markup {
+fn describe(registry: &dyn Registry, reply: &Reply<domain::Domain>) -> Markup {
     let (domain, mut line) = (&reply.data, json!(reply));
     mask_secrets(&mut line);
     let expires = domain.expires.as_ref().map(|expires| format!("{} ({})", expires.date(), relative(expires.utc())));
+    let deletion = registry.deletion(reply).map(|deletion| match deletion {
+        domain::Deletion::Scheduled(time) => format!("scheduled for {} ({})", time.date(), relative(time.utc())),
+        _ => "deleted, and in quarantine".to_owned(),
+    });
     html! {
         section.card #state {
-            h2 { "At " (text(registry)) " now" }
+            h2 { "At " (text(registry.name())) " now" }
             dl.facts {
                 @if !domain.statuses.is_empty() {
                     dt { "Status" }
@@ -88,6 +92,7 @@ fn describe(registry: &str, reply: &Reply<domain::Domain>) -> Markup {
                         @if let Some(reason) = &entry.reason { (text(reason)) " " }
                     } }
                 }
+                (fact("Deletion", deletion))
                 (fact("Expires", expires))
                 (fact("Created", domain.created.as_ref().map(|created| created.date())))
                 (fact("Registrar", domain.sponsor.as_ref()))
