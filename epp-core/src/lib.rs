@@ -65,13 +65,14 @@ pub use registry::{
     standard,
 };
 pub use rust_decimal::Decimal;
+pub use schemars;
 pub use serde_json;
 pub use session::Session;
 pub use settings::{Environment, RegistryConfig};
 #[doc(hidden)] // For the crates of this workspace, and not stable.
 pub use transport::frame;
 pub use value::{
-    Alphabet, AuthCode, ContactId, Count, Currency, DomainName, Edit, Money, Period, Phone, Secret, Status,
+    Alphabet, AuthCode, ContactId, Count, Currency, DomainName, Edit, Money, Period, Phone, Secret, Shape, Status,
     StatusEntry, Timestamp,
 };
 

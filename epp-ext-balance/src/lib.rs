@@ -6,7 +6,7 @@
 use epp_core::balance as shared;
 use epp_core::operation::{Call, Operation};
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Command, Decimal, Decode, Decoder, Registry, Reply, Response, Result, Verb};
+use epp_core::{Command, Decimal, Decode, Decoder, Registry, Reply, Response, Result, Shape, Verb};
 use serde::Serialize;
 
 /// The namespace.
@@ -17,7 +17,8 @@ pub const DECODER: Decoder = Decoder::data::<Balance>();
 
 /// The operation `balance`.
 pub const OPERATION: Operation =
-    Operation::query("balance", "Show the account's balance and credit", |call| Box::pin(run(call)));
+    Operation::query("balance", "Show the account's balance and credit", |call| Box::pin(run(call)))
+        .with_result::<Reply<shared::Balance>>();
 
 /// Asks for the account's balance. A registry that does not offer it is not asked.
 pub async fn balance(registry: &dyn Registry) -> Result<Reply<Balance>> {
@@ -35,7 +36,8 @@ pub async fn portable(registry: &dyn Registry) -> Result<Reply<shared::Balance>>
 }
 
 /// An account's money, in the account's currency, which the registry does not name.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "BalanceInfo")]
 #[non_exhaustive]
 pub struct Balance {
     /// The credit limit.
@@ -49,7 +51,8 @@ pub struct Balance {
 }
 
 /// When a registry warns of low credit.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "BalanceInfoThreshold")]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Threshold {
@@ -71,6 +74,7 @@ impl From<Balance> for shared::Balance {
 
 impl Decode for Balance {
     const NAME: &'static str = "balance";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

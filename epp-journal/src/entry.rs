@@ -8,7 +8,8 @@ use epp_core::reconcile::Unresolved;
 use serde::{Deserialize, Serialize};
 
 /// One sending of a change, and what came of it.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "JournalChange")]
 #[non_exhaustive]
 pub struct Entry {
     /// Its number in the journal.
@@ -53,7 +54,8 @@ impl Entry {
 }
 
 /// What came of a change.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, schemars::JsonSchema)]
+#[schemars(rename = "ChangeState")]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum State {

@@ -13,7 +13,8 @@ use crate::scope::bind_list;
 use crate::{Journal, mask_secrets};
 
 /// A poll message as the journal keeps it.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "JournalMessage")]
 #[non_exhaustive]
 pub struct StoredMessage {
     /// Its place in the journal. A message that is stored later always has a higher one.
@@ -27,6 +28,7 @@ pub struct StoredMessage {
     /// When the registry confirmed that it had left the queue.
     pub acknowledged_at: Option<DateTime<Utc>>,
     /// The JSON form of the poll's reply, with its secrets as `null`.
+    #[schemars(with = "Response")]
     pub reply: Value,
     /// The frame, with secrets masked.
     pub frame: String,

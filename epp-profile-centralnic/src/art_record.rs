@@ -1,7 +1,7 @@
 use derive_setters::Setters;
 use epp_core::operation::{Arg, Kind};
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Context, Decode, Error, Extension, Result, Verb, ns};
+use epp_core::{Context, Decode, Error, Extension, Result, Shape, Verb, ns};
 use serde::{Deserialize, Serialize};
 
 pub(crate) const NAMESPACES: &[&str] =
@@ -13,7 +13,8 @@ const NEW_IN_0_2: [&str; 3] = ["subject", "inscriptionsAndMarkings", "features"]
 ///
 /// The record is always sent whole, so `update_domain` first reads the fields that are not given. An empty text
 /// clears one. Two updates at once can undo each other's fields, unless each gives them all.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Setters)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Setters, schemars::JsonSchema)]
+#[schemars(rename = "CentralnicArtRecord")]
 #[serde(default, deny_unknown_fields)]
 #[setters(into, strip_option)]
 #[non_exhaustive]
@@ -114,6 +115,7 @@ impl Extension for ArtRecord {
 
 impl Decode for ArtRecord {
     const NAME: &'static str = "art_record";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = NAMESPACES;
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

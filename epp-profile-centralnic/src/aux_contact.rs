@@ -1,6 +1,6 @@
 use epp_core::operation::{Arg, Kind};
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{ContactId, Context, Decode, Error, Extension, Result, Verb, ns};
+use epp_core::{ContactId, Context, Decode, Error, Extension, Result, Shape, Verb, ns};
 use serde::{Deserialize, Serialize};
 
 pub(crate) const NAMESPACE: &str = "urn:ietf:params:xml:ns:auxcontact-0.1";
@@ -8,7 +8,8 @@ pub(crate) const NAMESPACE: &str = "urn:ietf:params:xml:ns:auxcontact-0.1";
 const HELP: &str = "a contact in a further role: abuse=ID";
 
 /// A domain's contact in a role that RFC 5731 lacks, such as `abuse` or `dns-operator`. As text: `abuse=ID`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[schemars(rename = "CentralnicAuxContact")]
 #[serde(try_from = "String")]
 #[non_exhaustive]
 pub struct AuxContact {
@@ -41,7 +42,8 @@ fn write_all(contacts: &[AuxContact], w: &mut Writer<'_>) {
 }
 
 /// A domain's further contacts: goes with a create, and comes with an info.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
+#[schemars(rename = "CentralnicAuxContacts")]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct AuxContacts {
@@ -69,6 +71,7 @@ impl Extension for AuxContacts {
 
 impl Decode for AuxContacts {
     const NAME: &'static str = "auxcontact";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

@@ -1,12 +1,13 @@
 use epp_core::operation::{Arg, Kind};
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Context, Decode, Extension, Result, Verb, ns};
+use epp_core::{Context, Decode, Extension, Result, Shape, Verb, ns};
 use serde::{Deserialize, Serialize};
 
 pub(crate) const NAMESPACE: &str = "urn:ietf:params:xml:ns:regtype-0.1";
 
 /// The type of a registration, such as `hosted`: goes with a domain create or update, and comes with an info.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[schemars(rename = "CentralnicRegType")]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct RegType {
@@ -39,6 +40,7 @@ impl Extension for RegType {
 
 impl Decode for RegType {
     const NAME: &'static str = "regtype";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

@@ -2,7 +2,7 @@ use derive_setters::Setters;
 use epp_core::chrono::NaiveDate;
 use epp_core::operation::{Arg, Kind};
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Context, Decode, Error, Extension, Result, Verb, ns};
+use epp_core::{Context, Decode, Error, Extension, Result, Shape, Verb, ns};
 use serde::{Deserialize, Serialize};
 
 pub(crate) const NAMESPACES: &[&str] =
@@ -17,7 +17,8 @@ epp_core::keywords! {
 }
 
 /// Who a .sk contact is: goes with a create, and comes with an info. It cannot be updated.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, Setters)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, Setters, schemars::JsonSchema)]
+#[schemars(rename = "CentralnicSkIdentity")]
 #[serde(deny_unknown_fields)]
 #[setters(into, strip_option)]
 #[non_exhaustive]
@@ -68,6 +69,7 @@ impl Extension for SkIdentity {
 
 impl Decode for SkIdentity {
     const NAME: &'static str = "sk_identity";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = NAMESPACES;
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

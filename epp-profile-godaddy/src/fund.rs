@@ -2,7 +2,7 @@
 
 use epp_core::balance::Balance;
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Command, Decimal, Decode, Response, Result, Verb};
+use epp_core::{Command, Decimal, Decode, Response, Result, Shape, Verb};
 use serde::Serialize;
 
 pub(crate) const NAMESPACE: &str = "urn:ar:params:xml:ns:fund-1.0";
@@ -26,11 +26,13 @@ impl Command for Info {
     }
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "GodaddyFunds")]
 pub(crate) struct Funds(Balance);
 
 impl Decode for Funds {
     const NAME: &'static str = "balance";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

@@ -2,13 +2,14 @@
 
 use epp_core::operation::{Arg, Kind};
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Context, Decode, Error, Extension, Result, TransferOp, Verb, ns};
+use epp_core::{Context, Decode, Error, Extension, Result, Shape, TransferOp, Verb, ns};
 use serde::{Deserialize, Serialize};
 
 pub(crate) const NAMESPACES: &[&str] = &["urn:X-ar:params:xml:ns:kv-1.1", "urn:X-ar:params:xml:ns:kv-1.0"];
 
 /// What a TLD asks about a domain, in lists that it defines: goes with a change, and comes with an info.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[schemars(rename = "GodaddyKeyValues")]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct KeyValues {
@@ -17,7 +18,8 @@ pub struct KeyValues {
 }
 
 /// One item. Its serde form is an object, or the text `LIST:KEY=VALUE`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[schemars(rename = "GodaddyKeyValue", !try_from)]
 #[serde(try_from = "Given")]
 #[non_exhaustive]
 pub struct KeyValue {
@@ -84,8 +86,10 @@ impl Extension for KeyValues {
         (Verb::Renew, ns::DOMAIN),
         (Verb::Transfer(TransferOp::Request), ns::DOMAIN),
     ];
-    const FIELDS: &'static [Arg] =
-        &[Arg::keyword("items", Kind::Text, "an item of a TLD's list: LIST:KEY=VALUE").word("kv").repeated()];
+    const FIELDS: &'static [Arg] = &[Arg::keyword("items", Kind::Text, "an item of a TLD's list: LIST:KEY=VALUE")
+        .with_shape::<KeyValue>()
+        .word("kv")
+        .repeated()];
 
     fn write(&self, w: &mut Writer<'_>, context: &Context<'_>) -> Result<()> {
         if self.items.is_empty() || self.items.iter().any(|item| item.list.is_empty() || item.key.is_empty()) {
@@ -111,6 +115,7 @@ impl Extension for KeyValues {
 
 impl Decode for KeyValues {
     const NAME: &'static str = "kv";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = NAMESPACES;
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

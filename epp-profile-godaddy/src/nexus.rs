@@ -4,7 +4,7 @@ use derive_setters::Setters;
 use epp_core::holder::Fit;
 use epp_core::operation::{Arg, Kind};
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Context, Decode, Error, Extension, Result, TransferOp, Verb, ns};
+use epp_core::{Context, Decode, Error, Extension, Result, Shape, TransferOp, Verb, ns};
 use serde::{Deserialize, Serialize};
 
 pub(crate) const NAMESPACE: &str = "urn:ietf:params:xml:ns:neulevel-1.0";
@@ -21,7 +21,8 @@ const PURPOSES: [(&str, &str); 5] =
 /// A holder's tie to the United States or New York City: goes with a create or an update, and comes with an info.
 ///
 /// For .us it goes on the contact that will be the registrant. For .nyc it goes on a contact, and on the domain.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Setters)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Setters, schemars::JsonSchema)]
+#[schemars(rename = "GodaddyNexus")]
 #[serde(default, deny_unknown_fields)]
 #[setters(into, strip_option)]
 #[non_exhaustive]
@@ -148,6 +149,7 @@ impl Extension for Nexus {
 
 impl Decode for Nexus {
     const NAME: &'static str = "nexus";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["extension"];
 

@@ -2,7 +2,7 @@
 
 use epp_core::balance::{Balance, Threshold};
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Command, Decimal, Decode, Response, Result, Verb};
+use epp_core::{Command, Decimal, Decode, Response, Result, Shape, Verb};
 use serde::Serialize;
 
 pub(crate) const NAMESPACES: &[&str] =
@@ -28,11 +28,13 @@ impl Command for Info {
     }
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "IdentityDigitalWallets")]
 pub(crate) struct Wallets(Balance);
 
 impl Decode for Wallets {
     const NAME: &'static str = "balance";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = NAMESPACES;
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

@@ -37,7 +37,8 @@ impl From<contact::Create> for Registrant {
 }
 
 /// A name that was registered or, if the reply is pending, referred.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetRegistered")]
 #[non_exhaustive]
 pub struct Registered {
     /// The name.

@@ -5,14 +5,15 @@ use epp_core::domain::Domain;
 use epp_core::host::Host;
 use epp_core::poll::{self, EventKind};
 use epp_core::xml::{Malformed, Node};
-use epp_core::{ContactId, Decode, DomainName, Timestamp};
+use epp_core::{ContactId, Decode, DomainName, Shape, Timestamp};
 use serde::Serialize;
 
 use crate::ext::{Flag, flag};
 use crate::{Tag, ns};
 
 /// What a [`Notification`] reports.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetEvent")]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Event {
@@ -50,7 +51,8 @@ pub enum Event {
 ///
 /// A registrant's change of details comes as a [`Contact`] instead, and a granted referral as a
 /// [`domain::Created`](epp_core::domain::Created).
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetNotification")]
 #[non_exhaustive]
 pub struct Notification {
     /// What happened.
@@ -94,7 +96,8 @@ pub struct Notification {
 }
 
 /// The names that a message or reply is about.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetDomains")]
 #[non_exhaustive]
 pub struct Domains {
     /// The names.
@@ -145,6 +148,7 @@ fn event(node: Node<'_>, has_case: bool) -> Event {
 
 impl Decode for Notification {
     const NAME: &'static str = "nominet_notification";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = ns::NOTIFICATIONS;
     const ELEMENTS: &'static [&'static str] = &[
         "rcData",
@@ -208,7 +212,8 @@ impl Decode for Notification {
 }
 
 /// A poll payload of the abuse feed.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetAbuseReports")]
 #[non_exhaustive]
 pub struct AbuseReports {
     /// The reports; usually one.
@@ -216,7 +221,8 @@ pub struct AbuseReports {
 }
 
 /// A report of abuse on a name.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetAbuseReport")]
 #[non_exhaustive]
 pub struct AbuseReport {
     /// The name (`key`).
@@ -245,6 +251,7 @@ pub struct AbuseReport {
 
 impl Decode for AbuseReports {
     const NAME: &'static str = "nominet_abuse";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::ABUSE_FEED];
     const ELEMENTS: &'static [&'static str] = &["infData", "listData"];
 

@@ -2,11 +2,15 @@
 
 use epp_core::operation::Kind::{Choice, Domain, File, Text};
 use epp_core::operation::{Arg, Call, Operation};
+use epp_core::quota::Usage;
 use epp_core::text::unknown_choice;
-use epp_core::{ContactId, Edit, Error, Result};
+use epp_core::{ContactId, Edit, Error, Reply, Response, Result, contact};
 use serde_json::{Value, json};
 
-use crate::{Finding, Fork, Lock, LockTarget, LockType, Nominet, PortfolioEntry, Reseller, Walk, bridge, portfolio};
+use crate::{
+    DomainList, Finding, Fork, HandshakeResult, Lock, LockTarget, LockType, Nominet, PortfolioEntry, Released,
+    Reseller, ResellerList, TagList, Unrenewed, Walk, bridge, portfolio,
+};
 
 const TAG: Arg = Arg::positional("tag", Text, "the gaining tag");
 const CONTACT: Arg = Arg::positional("id", Text, "the contact's id");
@@ -20,56 +24,56 @@ const LOCK: &[Arg] = &[
 ];
 
 pub(crate) const OPERATIONS: &[Operation] = &[
-    Operation::change("release", "Release a domain to another tag", |call| Box::pin(release(call)))
+    Operation::change("release", "Release a domain to another tag", |call| Box::pin(release(call))).with_result::<Reply<Released>>()
         .with_args(&[Arg::positional("name", Domain, "the domain"), TAG])
         .with_example("example.co.uk OTHER-TAG"),
     Operation::change("release-registrant", "Release a contact and all its domains", |call| {
         Box::pin(release_registrant(call))
-    })
+    }).with_result::<Reply<Released>>()
     .with_args(&[CONTACT, TAG])
     .with_example("ALICE1 OTHER-TAG"),
-    Operation::change("handshake", "Accept or reject domains released to this tag", |call| Box::pin(handshake(call)))
+    Operation::change("handshake", "Accept or reject domains released to this tag", |call| Box::pin(handshake(call))).with_result::<Reply<HandshakeResult>>()
         .with_args(&[
             Arg::positional("answer", Choice(ANSWERS), "the answer"),
             Arg::positional("case_id", Text, "the case, from the poll message"),
             Arg::keyword("registrant", Text, "an existing contact to put accepted domains on"),
         ])
         .with_example("accept 3560"),
-    Operation::change("unrenew", "Undo renewals that are not yet invoiced", |call| Box::pin(unrenew(call)))
+    Operation::change("unrenew", "Undo renewals that are not yet invoiced", |call| Box::pin(unrenew(call))).with_result::<Reply<Unrenewed>>()
         .with_args(&[Arg::positional("names", Domain, "the domains").repeated()])
         .with_example("example.co.uk"),
-    Operation::change("fork", "Copy a contact, and move domains onto the copy", |call| Box::pin(fork(call)))
+    Operation::change("fork", "Copy a contact, and move domains onto the copy", |call| Box::pin(fork(call))).with_result::<Reply<Option<contact::Created>>>()
         .with_args(&[
             Arg::keyword("from", Text, "the contact to copy; the domains' by default"),
             Arg::keyword("to", Text, "the copy's id; Nominet's choice by default"),
             Arg::keyword("domains", Domain, "a domain to move").word("domain").repeated(),
         ])
         .with_example("from ALICE1 to ALICE2 domain example.co.uk"),
-    Operation::change("change-contact-id", "Give a contact another id", |call| Box::pin(change_contact_id(call)))
+    Operation::change("change-contact-id", "Give a contact another id", |call| Box::pin(change_contact_id(call))).with_result::<Response>()
         .with_args(&[CONTACT, Arg::positional("new_id", Text, "its new id")])
         .with_example("ALICE1 ALICE2"),
-    Operation::change("lock", "Apply a lock", |call| Box::pin(lock(call, true)))
+    Operation::change("lock", "Apply a lock", |call| Box::pin(lock(call, true))).with_result::<Response>()
         .with_args(LOCK)
         .with_example("domain example.co.uk investigation"),
-    Operation::change("unlock", "Lift a lock", |call| Box::pin(lock(call, false)))
+    Operation::change("unlock", "Lift a lock", |call| Box::pin(lock(call, false))).with_result::<Response>()
         .with_args(LOCK)
         .with_example("domain example.co.uk investigation"),
-    Operation::change("validate-contact", "Say that a contact's data is validated", |call| Box::pin(validate(call)))
+    Operation::change("validate-contact", "Say that a contact's data is validated", |call| Box::pin(validate(call))).with_result::<Response>()
         .with_args(&[CONTACT])
         .with_example("ALICE1"),
     Operation::query("list-domains", "List the domains that expire, or were created, in a month", |call| {
         Box::pin(list(call))
-    })
+    }).with_result::<Reply<DomainList>>()
     .with_args(&[
         Arg::positional("month", Text, "the month: YYYY-MM"),
         Arg::positional("by", Choice(&["expiry", "month"]), "expiry (the default), or month of creation").optional(),
     ])
     .with_example("2027-02"),
-    Operation::query("list-tags", "List the tags that take transfers", |call| Box::pin(list_tags(call))),
+    Operation::query("list-tags", "List the tags that take transfers", |call| Box::pin(list_tags(call))).with_result::<Reply<TagList>>(),
     Operation::query("abuse-limit", "Read the abuse counter, and the count of failed creates", |call| {
         Box::pin(abuse_limit(call))
-    }),
-    Operation::change("create reseller", "Create a reseller", |call| Box::pin(create_reseller(call)))
+    }).with_result::<AbuseLimit>(),
+    Operation::change("create reseller", "Create a reseller", |call| Box::pin(create_reseller(call))).with_result::<Response>()
         .with_args(&[
             REFERENCE,
             Arg::keyword("trading_name", Text, "its trading name").word("name").required(),
@@ -78,7 +82,7 @@ pub(crate) const OPERATIONS: &[Operation] = &[
             Arg::keyword("voice", Text, "its phone number"),
         ])
         .with_example("SHOP1 name 'Example Shop' url https://shop.example email shop@example.com"),
-    Operation::change("update reseller", "Change a reseller", |call| Box::pin(update_reseller(call)))
+    Operation::change("update reseller", "Change a reseller", |call| Box::pin(update_reseller(call))).with_result::<Response>()
         .with_args(&[
             REFERENCE,
             Arg::keyword("trading_name", Text, "its trading name").word("chg name"),
@@ -87,29 +91,29 @@ pub(crate) const OPERATIONS: &[Operation] = &[
             Arg::keyword("voice", Text, "its phone number; empty to clear").word("chg voice"),
         ])
         .with_example("SHOP1 chg url https://new.example"),
-    Operation::query("info reseller", "Show a reseller", |call| Box::pin(info_reseller(call)))
+    Operation::query("info reseller", "Show a reseller", |call| Box::pin(info_reseller(call))).with_result::<Reply<Reseller>>()
         .with_args(&[REFERENCE])
         .with_example("SHOP1"),
-    Operation::change("delete reseller", "Delete a reseller", |call| Box::pin(delete_reseller(call)))
+    Operation::change("delete reseller", "Delete a reseller", |call| Box::pin(delete_reseller(call))).with_result::<Response>()
         .with_args(&[REFERENCE])
         .with_example("SHOP1"),
-    Operation::query("list-resellers", "List the tag's resellers", |call| Box::pin(list_resellers(call))),
+    Operation::query("list-resellers", "List the tag's resellers", |call| Box::pin(list_resellers(call))).with_result::<Reply<ResellerList>>(),
     Operation::listing("export", "Export every domain on the tag", portfolio::COLUMNS, |call| {
-        Box::pin(walk(call, |it| vec![it.row()]))
-    })
+        Box::pin(walk(call, |it| vec![json!(it.row())]))
+    }).with_result::<portfolio::Row>()
     .with_example("--output portfolio.csv"),
     Operation::listing(
         "migration-report",
         "Say what each domain relies on that the standard platform lacks",
         Finding::COLUMNS,
         |call| Box::pin(walk(call, |entry| entry.findings().iter().map(|finding| json!(finding)).collect())),
-    ),
+    ).with_result::<Finding>(),
     Operation::listing(
         "migration-report commands",
         "Say which of the commands that were sent the bridge will pass, translate or refuse",
         bridge::COMMAND_COLUMNS,
         |call| Box::pin(bridge::commands(call)),
-    )
+    ).with_result::<bridge::CommandRow>().with_json_example(r#"{"log": "v1 2027-01-04T09:30:00Z uk#1 C: <epp xmlns='urn:ietf:params:xml:ns:epp-1.0'><command><poll op='req'/></command></epp>"}"#)
     .with_args(&[Arg::positional("log", File, "a wire log; by default the journal, which has no queries").optional()])
     .with_example("wire.log"),
     Operation::listing(
@@ -117,10 +121,10 @@ pub(crate) const OPERATIONS: &[Operation] = &[
         "List the auto-bill and next-bill renewals, imported or let through, that Nominet will not make",
         Finding::COLUMNS,
         |call| Box::pin(bridge::renewals(call)),
-    ),
+    ).with_result::<bridge::RenewalRow>(),
     Operation::change("import-fields", "Load an export into the journal, for the bridge to give back", |call| {
         Box::pin(bridge::import(call))
-    })
+    }).with_result::<bridge::Imported>().with_json_example(r#"{"export": "name,auto_bill,auto_period\nexample.co.uk,30,2\n"}"#)
     .with_args(&[Arg::positional("export", File, "what `export` wrote, as JSON Lines or CSV")])
     .with_example("portfolio.jsonl"),
 ];
@@ -185,10 +189,20 @@ async fn list_tags(mut call: Call<'_>) -> Result<()> {
     call.emit(call.profile::<Nominet>()?.list_tags().await?)
 }
 
+/// What is left of Nominet's allowances.
+#[derive(serde::Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetAbuseLimit")]
+struct AbuseLimit {
+    /// Null if the registry sends no counter.
+    abuse_limit: Option<u64>,
+    /// Null with no `create_limit`.
+    creates_of_existing_names: Option<Usage>,
+}
+
 async fn abuse_limit(mut call: Call<'_>) -> Result<()> {
     let nominet = call.profile::<Nominet>()?;
     let (checks, creates) = (nominet.refresh_abuse_limit().await?, nominet.create_usage().await?);
-    call.emit(json!({ "abuse_limit": checks, "creates_of_existing_names": creates }))
+    call.emit(AbuseLimit { abuse_limit: checks, creates_of_existing_names: creates })
 }
 
 async fn create_reseller(mut call: Call<'_>) -> Result<()> {

@@ -6,7 +6,8 @@ use epp_core::{Error, Result};
 use serde::{Deserialize, Serialize};
 
 /// A registrar's tag, in capitals and without the `#` that a two-character one takes in EPP.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetTag")]
 #[serde(try_from = "String")]
 pub struct Tag(String);
 

@@ -4,7 +4,7 @@ use epp_core::TransferOp::{Approve, Cancel, Query, Reject, Request as Ask};
 use epp_core::operation::{Arg, Kind};
 use epp_core::session::Hook;
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Context, Decode, Error, Extension, Extensions, Request, Result, Verb, ns};
+use epp_core::{Context, Decode, Error, Extension, Extensions, Request, Result, Shape, Verb, ns};
 use serde::{Deserialize, Serialize};
 
 pub(crate) const NAMESPACE: &str = "http://www.verisign-grs.com/epp/namestoreExt-1.1";
@@ -15,7 +15,8 @@ const OWN_TLDS: [&str; 4] = ["com", "net", "cc", "tv"];
 ///
 /// It is added to any command that lacks one. Give it yourself for a host, whose name cannot say which product it is
 /// meant to serve.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[schemars(rename = "VerisignNamestore")]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Namestore {
@@ -63,6 +64,7 @@ impl Extension for Namestore {
 
 impl Decode for Namestore {
     const NAME: &'static str = "namestore";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["namestoreExt"];
 
@@ -72,7 +74,8 @@ impl Decode for Namestore {
 }
 
 /// Why a product was refused. It comes with the failure.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "VerisignNamestoreError")]
 #[non_exhaustive]
 pub struct NamestoreError {
     /// 1 means that there is no such product.
@@ -85,6 +88,7 @@ pub struct NamestoreError {
 
 impl Decode for NamestoreError {
     const NAME: &'static str = "namestore_error";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["nsExtErrData"];
 

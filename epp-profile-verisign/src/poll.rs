@@ -3,7 +3,7 @@
 use epp_core::ext::rgp::GraceEntry;
 use epp_core::poll::{Event, EventKind};
 use epp_core::xml::{Malformed, Node};
-use epp_core::{Decimal, Decode, DomainName, Timestamp};
+use epp_core::{Decimal, Decode, DomainName, Shape, Timestamp};
 use serde::Serialize;
 
 use crate::Threshold;
@@ -12,7 +12,8 @@ pub(crate) const LOW_BALANCE: &str = "http://www.verisign.com/epp/lowbalance-pol
 pub(crate) const RESTORE: &str = "http://www.verisign.com/epp/rgp-poll-1.0";
 
 /// The account's available credit has fallen below its threshold.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "VerisignLowBalance")]
 #[non_exhaustive]
 pub struct LowBalance {
     /// The registrar's name.
@@ -27,6 +28,7 @@ pub struct LowBalance {
 
 impl Decode for LowBalance {
     const NAME: &'static str = "low_balance";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[LOW_BALANCE];
     const ELEMENTS: &'static [&'static str] = &["pollData"];
 
@@ -50,7 +52,8 @@ impl Decode for LowBalance {
 }
 
 /// A restore has been requested, and waits for its report.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "VerisignRestoreNotice")]
 #[non_exhaustive]
 pub struct RestoreNotice {
     /// The domain.
@@ -65,6 +68,7 @@ pub struct RestoreNotice {
 
 impl Decode for RestoreNotice {
     const NAME: &'static str = "restore_notice";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[RESTORE];
     const ELEMENTS: &'static [&'static str] = &["pollData"];
 

@@ -3,13 +3,14 @@ use std::str::FromStr;
 use epp_core::chrono::NaiveDate;
 use epp_core::operation::{Arg, Call, Kind, Operation};
 use epp_core::xml::Writer;
-use epp_core::{Context, DomainName, Error, Extension, Result, Verb, domain, ns};
+use epp_core::{Context, DomainName, Error, Extension, Response, Result, Verb, domain, ns};
 use serde::Deserialize;
 
 pub(crate) const NAMESPACE: &str = "http://www.verisign.com/epp/sync-1.0";
 
 pub(crate) const OPERATION: Operation =
     Operation::change("sync", "Move a domain's expiry to a day of the year", |call| Box::pin(run(call)))
+        .with_result::<Response>()
         .with_args(&[
             Arg::positional("name", Kind::Domain, "the domain"),
             Arg::positional("day", Kind::Text, "the month and day: MM-DD"),

@@ -1,6 +1,6 @@
 use epp_core::operation::{Arg, Kind};
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Context, Decode, Extension, Result, Verb, ns};
+use epp_core::{Context, Decode, Extension, Result, Shape, Verb, ns};
 use serde::{Deserialize, Serialize};
 
 pub(crate) const NAMESPACE: &str = "http://www.verisign.com/epp/whoisInf-1.0";
@@ -31,7 +31,8 @@ impl Extension for WhoisInfo {
 }
 
 /// Where to look up a domain's holder.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "VerisignWhois")]
 #[non_exhaustive]
 pub struct Whois {
     /// The sponsoring registrar's name.
@@ -46,6 +47,7 @@ pub struct Whois {
 
 impl Decode for Whois {
     const NAME: &'static str = "whois";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["whoisInfData"];
 

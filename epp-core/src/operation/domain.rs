@@ -3,10 +3,14 @@
 use serde::{Deserialize, Deserializer};
 
 use super::Kind::{Boolean, Choice, Domain, Json, Secret, Text};
+use super::check::Checked;
 use super::{Arg, Call, Operation};
 use crate::domain::{self, Changes, DomainContact, Role};
-use crate::ext::{fee, launch};
-use crate::{ContactId, DomainName, Result, Status, StatusEntry, TransferOp, Verb, ns};
+use crate::ext::{fee, launch, rgp, secdns};
+use crate::{
+    Availability, ContactId, DomainName, Reply, Response, Result, Status, StatusEntry, TransferOp, TransferState, Verb,
+    ns,
+};
 
 const NAME: Arg = Arg::positional("name", Domain, "the domain");
 const NAMES: Arg = Arg::positional("names", Domain, "the domains").repeated();
@@ -17,10 +21,12 @@ pub(super) const TRANSFER_OP: Arg = Arg::positional("op", Choice(&TransferOp::WO
 
 pub(super) const OPERATIONS: &[Operation] = &[
     Operation::query("check domain", "Say which domains are available", |call| Box::pin(check(call)))
+        .with_result::<Checked>()
         .with_args(&[NAMES])
         .with_extensions_of(Verb::Check, ns::DOMAIN)
         .with_example("example.co.uk example.com"),
     Operation::query("check fee", "Get the price of a command on a domain", |call| Box::pin(check_fee(call)))
+        .with_result::<Availability>()
         .with_args(&[
             NAME,
             Arg::positional("action", Choice(fee::Action::WORDS), "the command to price; create by default").optional(),
@@ -29,9 +35,11 @@ pub(super) const OPERATIONS: &[Operation] = &[
         ])
         .with_example("premium.xyz create USD 2"),
     Operation::query("check claims", "Say which domains match a trademark", |call| Box::pin(check_claims(call)))
+        .with_result::<Reply<launch::Claims>>()
         .with_args(&[NAMES, Arg::keyword("phase", Text, "the launch phase; claims by default")])
         .with_example("example.xyz"),
     Operation::query("info domain", "Show a domain", |call| Box::pin(info(call)))
+        .with_result::<Reply<DomainInfo>>()
         .with_args(&[
             NAME,
             Arg::positional("auth_code", Secret, "its auth code, for another registrar's domain").optional(),
@@ -41,6 +49,7 @@ pub(super) const OPERATIONS: &[Operation] = &[
         .with_extensions_of(Verb::Info, ns::DOMAIN)
         .with_example("example.co.uk"),
     Operation::change("create domain", "Register a domain", |call| Box::pin(create(call)))
+        .with_result::<Reply<domain::Created>>()
         .with_args(&[
             NAME,
             Arg::keyword("period", Text, PERIOD),
@@ -56,6 +65,7 @@ pub(super) const OPERATIONS: &[Operation] = &[
     Operation::change("clone domain", "Register a domain with another's contacts and name servers", |call| {
         Box::pin(clone(call))
     })
+    .with_result::<Reply<domain::Created>>()
     .with_args(&[
         Arg::positional("model", Domain, "the domain to copy"),
         Arg::positional("name", Domain, "the new domain"),
@@ -64,6 +74,7 @@ pub(super) const OPERATIONS: &[Operation] = &[
     .with_extensions_of(Verb::Create, ns::DOMAIN)
     .with_example("example.co.uk example.org.uk"),
     Operation::change("update domain", "Change a domain", |call| Box::pin(update(call)))
+        .with_result::<Response>()
         .with_args(&[
             NAME,
             Arg::keyword("add_name_servers", Text, NAME_SERVER).word("add ns").repeated(),
@@ -82,6 +93,7 @@ pub(super) const OPERATIONS: &[Operation] = &[
         .with_extensions_of(Verb::Update, ns::DOMAIN)
         .with_example("example.co.uk add ns ns2.example.net add status clientHold"),
     Operation::change("renew", "Renew a domain", |call| Box::pin(renew(call)))
+        .with_result::<Reply<domain::Renewed>>()
         .with_args(&[
             NAME,
             Arg::positional("period", Text, PERIOD).optional(),
@@ -92,24 +104,33 @@ pub(super) const OPERATIONS: &[Operation] = &[
         .with_extensions_of(Verb::Renew, ns::DOMAIN)
         .with_example("example.co.uk 2"),
     Operation::change("restore", "Bring back a deleted or lapsed domain", |call| Box::pin(restore(call)))
-        .with_args(&[NAME, Arg::keyword("report", Json, "the restore report, where the registry needs one")])
+        .with_result::<Reply<domain::Restored>>()
+        .with_args(&[
+            NAME,
+            Arg::keyword("report", Json, "the restore report, where the registry needs one")
+                .with_shape::<rgp::Report>(),
+        ])
         .with_extensions_of(Verb::Update, ns::DOMAIN)
         .with_example("example.com"),
     Operation::change("delete domain", "Delete a domain", |call| Box::pin(delete(call)))
+        .with_result::<Response>()
         .with_args(&[NAME])
         .with_extensions_of(Verb::Delete, ns::DOMAIN)
         .with_example("example.co.uk"),
     Operation::change("schedule-delete", "Have the registry delete a domain later", |call| {
         Box::pin(schedule_deletion(call))
     })
+    .with_result::<Response>()
     .with_args(&[NAME, Arg::positional("date", Text, "the day, YYYY-MM-DD; at its expiry by default").optional()])
     .with_example("example.com 2030-06-30"),
     Operation::change("cancel-delete", "Call off a scheduled deletion", |call| Box::pin(cancel_deletion(call)))
+        .with_result::<Response>()
         .with_args(&[NAME])
         .with_example("example.com"),
     Operation::change("transfer domain", "Request, query or answer a domain's transfer", |call| {
         Box::pin(transfer(call))
     })
+    .with_result::<Reply<TransferState>>()
     .with_args(&[
         NAME,
         TRANSFER_OP,
@@ -120,13 +141,17 @@ pub(super) const OPERATIONS: &[Operation] = &[
         Arg::keyword("tech", Text, "a contact id, likewise").repeated(),
         Arg::keyword("billing", Text, "a contact id, likewise").repeated(),
         Arg::keyword("name_servers", Text, NAME_SERVER).word("ns").repeated(),
-        Arg::keyword("keys", Text, "a key: \"FLAGS PROTOCOL ALGORITHM KEY\"").word("dnskey").repeated(),
+        Arg::keyword("keys", Text, "a key: \"FLAGS PROTOCOL ALGORITHM KEY\"")
+            .with_shape::<secdns::Key>()
+            .word("dnskey")
+            .repeated(),
     ])
     .with_extensions_of(Verb::Transfer(TransferOp::Request), ns::DOMAIN)
     .with_example("example.com request 'the-auth-code' 1"),
     Operation::change("transfer-out", "Let a domain go: release it, or unlock it and set an auth code", |call| {
         Box::pin(transfer_out(call))
     })
+    .with_result::<Reply<domain::TransferredOut>>()
     .with_args(&[NAME, Arg::positional("to", Text, "the gaining registrar, where names are pushed").optional()])
     .with_example("example.co.uk OTHER-TAG"),
 ];
@@ -149,6 +174,16 @@ async fn check_claims(mut call: Call<'_>) -> Result<()> {
     let phase = call.arg::<Option<launch::Phase>>("phase")?.unwrap_or(launch::PhaseKind::Claims.into());
     let check = launch::ClaimsCheck::new(call.arg::<Vec<DomainName>>("names")?).phase(phase);
     call.emit(call.registry().session().send(&check).await?)
+}
+
+/// A domain. With `follow`, it has its contacts and hosts too.
+#[derive(schemars::JsonSchema)]
+#[expect(dead_code, reason = "it stands for either result of `info`")]
+struct DomainInfo {
+    #[serde(flatten)]
+    domain: domain::Domain,
+    #[serde(flatten)]
+    followed: Option<crate::Followed>,
 }
 
 async fn info(mut call: Call<'_>) -> Result<()> {

@@ -3,28 +3,33 @@
 use std::net::IpAddr;
 
 use super::Kind::Text;
+use super::check::Checked;
 use super::domain::STATUS;
 use super::{Arg, Call, Operation};
 use crate::host::{self, Changes};
-use crate::{Result, Verb, ns};
+use crate::{Reply, Response, Result, Verb, ns};
 
 const NAME: Arg = Arg::positional("name", Text, "the host");
 const ADDRESS: &str = "an IPv4 or IPv6 address";
 
 pub(super) const OPERATIONS: &[Operation] = &[
     Operation::query("check host", "Say which host names are available", |call| Box::pin(check(call)))
+        .with_result::<Checked>()
         .with_args(&[Arg::positional("names", Text, "the hosts").repeated()])
         .with_extensions_of(Verb::Check, ns::HOST)
         .with_example("ns1.example.net"),
     Operation::query("info host", "Show a host", |call| Box::pin(info(call)))
+        .with_result::<Reply<host::Host>>()
         .with_args(&[NAME])
         .with_extensions_of(Verb::Info, ns::HOST)
         .with_example("ns1.example.net"),
     Operation::change("create host", "Create a host", |call| Box::pin(create(call)))
+        .with_result::<Reply<host::Created>>()
         .with_args(&[NAME, Arg::positional("addresses", Text, ADDRESS).optional().repeated()])
         .with_extensions_of(Verb::Create, ns::HOST)
         .with_example("ns1.example.co.uk 192.0.2.1 2001:db8::1"),
     Operation::change("update host", "Change a host", |call| Box::pin(update(call)))
+        .with_result::<Response>()
         .with_args(&[
             NAME,
             Arg::keyword("add_addresses", Text, ADDRESS).word("add addr").repeated(),
@@ -36,6 +41,7 @@ pub(super) const OPERATIONS: &[Operation] = &[
         .with_extensions_of(Verb::Update, ns::HOST)
         .with_example("ns1.example.co.uk rem addr 192.0.2.1 add addr 192.0.2.2"),
     Operation::change("delete host", "Delete a host", |call| Box::pin(delete(call)))
+        .with_result::<Response>()
         .with_args(&[NAME])
         .with_extensions_of(Verb::Delete, ns::HOST)
         .with_example("ns1.example.net"),

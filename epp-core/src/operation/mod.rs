@@ -8,18 +8,22 @@ mod contact;
 mod domain;
 mod host;
 mod org;
+mod schema;
 mod session;
 
 pub use futures_util::future::BoxFuture;
+pub use schema::describe_replies;
 
-use crate::Profile;
+use crate::balance::Balance;
 use crate::protocol::command::parse_args;
 pub use crate::protocol::command::{Arg, Kind};
 pub use crate::registry::operation::{Call, Operation, Output};
+use crate::{Profile, Reply};
 
 /// The operation `balance`, for a profile whose registry has [`Registry::balance`](crate::Registry::balance).
 pub const BALANCE: Operation =
-    Operation::query("balance", "Show the account's balance and credit", |call| Box::pin(balance(call)));
+    Operation::query("balance", "Show the account's balance and credit", |call| Box::pin(balance(call)))
+        .with_result::<Reply<Balance>>();
 
 async fn balance(mut call: Call<'_>) -> crate::Result<()> {
     call.emit(call.registry().balance().await?.with_data_type("balance"))

@@ -2,9 +2,9 @@
 
 use super::Kind::Text;
 use super::{Arg, Call, Operation};
-use crate::Result;
 use crate::contact::{Address, PostalChange};
 use crate::ext::org::{self, Role};
+use crate::{Availability, Reply, Response, Result};
 
 const ID: Arg = Arg::positional("id", Text, "the organisation's id");
 const ROLE: &str = "a role, such as reseller";
@@ -30,15 +30,19 @@ macro_rules! args {
 
 pub(super) const OPERATIONS: &[Operation] = &[
     Operation::query("check org", "Say which organisation ids are available", |call| Box::pin(check(call)))
+        .with_result::<Availability>()
         .with_args(&[Arg::positional("ids", Text, "the ids").repeated()])
         .with_example("SHOP1"),
     Operation::query("info org", "Show an organisation", |call| Box::pin(info(call)))
+        .with_result::<Reply<org::Org>>()
         .with_args(&[ID])
         .with_example("SHOP1"),
     Operation::change("create org", "Create an organisation, such as a reseller", |call| Box::pin(create(call)))
+        .with_result::<Reply<org::Created>>()
         .with_args(args!(""; ID, Arg::keyword("roles", Text, ROLE).word("role").repeated().required()))
         .with_example("SHOP1 role reseller name 'Example Shop' url https://shop.example"),
     Operation::change("update org", "Change an organisation", |call| Box::pin(update(call)))
+        .with_result::<Response>()
         .with_args(args!(
             "chg ";
             ID,
@@ -49,6 +53,7 @@ pub(super) const OPERATIONS: &[Operation] = &[
         ))
         .with_example("SHOP1 chg email shop@example.com"),
     Operation::change("delete org", "Delete an organisation", |call| Box::pin(delete(call)))
+        .with_result::<Response>()
         .with_args(&[ID])
         .with_example("SHOP1"),
 ];
@@ -70,7 +75,7 @@ fn roles(call: &Call<'_>, name: &str) -> Result<Vec<Role>> {
 async fn check(mut call: Call<'_>) -> Result<()> {
     let (ids, session) = (call.arg::<Vec<String>>("ids")?, call.registry().session());
     let reply = session.send(&org::Check::new(&ids)).await?;
-    crate::Availability::pair(&ids, reply, session.account())?.into_iter().try_for_each(|answer| call.emit(answer))
+    Availability::pair(&ids, reply, session.account())?.into_iter().try_for_each(|answer| call.emit(answer))
 }
 
 async fn info(mut call: Call<'_>) -> Result<()> {

@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::Currency;
 
 /// The answer to [`Registry::balance`](crate::Registry::balance). What the registry does not say is none.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Setters)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Setters, schemars::JsonSchema)]
 #[setters(into)]
 #[non_exhaustive]
 pub struct Balance {
@@ -33,7 +33,7 @@ pub struct Balance {
 }
 
 /// When a registry warns of low credit.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Threshold {

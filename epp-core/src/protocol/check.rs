@@ -1,18 +1,22 @@
 //! Availability, which has one shape for domains, contacts and hosts.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::fmt::Display;
 use std::sync::Arc;
 
-use serde::ser::{Serialize, SerializeMap, Serializer};
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde::{Serialize, Serializer};
+use serde_json::{Map, Value};
 
 use crate::ext::fee::{Prices, Quote};
 use crate::protocol::Account;
-use crate::xml::{Malformed, Node, Writer};
-use crate::{Decode, DomainName, Error, Reply, Response, Result, Warning, ns};
+use crate::protocol::response::ReplyExtensions;
+use crate::xml::{Malformed, Node, Unrecognized, Writer};
+use crate::{Decode, DomainName, Error, Reply, Response, Result, Shape, Warning, ns};
 
 /// The data of a reply to one check, in the registry's order.
-#[derive(Clone, Debug, serde::Serialize)]
+#[derive(Clone, Debug, serde::Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct CheckData {
     /// The answers that could be read.
@@ -20,7 +24,7 @@ pub struct CheckData {
 }
 
 /// The answer for one name or id.
-#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct CheckResult {
     /// The name or id.
@@ -36,6 +40,7 @@ pub struct CheckResult {
 
 impl Decode for CheckData {
     const NAME: &'static str = "check";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::DOMAIN, ns::HOST, ns::CONTACT, crate::ext::org::NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["chkData"];
 
@@ -181,21 +186,38 @@ impl std::ops::Deref for Availability {
     }
 }
 
+/// The answer for one name or id of a check.
+#[derive(Serialize, JsonSchema)]
+struct Line<'a> {
+    #[serde(flatten)]
+    result: &'a CheckResult,
+    /// The registry that was asked.
+    registry: &'a str,
+    /// As in a reply, but `fee` has only this name's quotes.
+    #[schemars(with = "ReplyExtensions")]
+    extensions: Map<String, Value>,
+    /// What the caller should know about the answer.
+    warnings: Vec<&'a Warning>,
+    /// What was not understood in the reply.
+    unrecognized: &'a [Unrecognized],
+}
+
 impl Serialize for Availability {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("name", &self.name)?;
-        map.serialize_entry("available", &self.available)?;
-        map.serialize_entry("reason", &self.reason)?;
-        if let Some(lang) = &self.lang {
-            map.serialize_entry("lang", lang)?;
-        }
-        map.serialize_entry("registry", self.registry())?;
         let mut extensions = self.response.extensions_json(Some(&self.name));
         extensions.extend(self.own_prices().and_then(|it| Some((Prices::NAME.to_owned(), it.about(&self.name)?))));
-        map.serialize_entry("extensions", &extensions)?;
-        map.serialize_entry("warnings", &self.warnings().collect::<Vec<_>>())?;
-        map.serialize_entry("unrecognized", self.response.unrecognized())?;
-        map.end()
+        let (warnings, unrecognized) = (self.warnings().collect(), self.response.unrecognized());
+        Line { result: &self.result, registry: self.registry(), extensions, warnings, unrecognized }
+            .serialize(serializer)
+    }
+}
+
+impl JsonSchema for Availability {
+    fn schema_name() -> Cow<'static, str> {
+        "Availability".into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        Line::json_schema(generator)
     }
 }

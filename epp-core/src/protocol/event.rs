@@ -8,7 +8,8 @@ use crate::ext::change_poll::{Change, Operation, State};
 use crate::{ObjectKind, PendingAction, Response, Status, TransferState, TransferStatus};
 
 /// What a poll message reports. Its own payload has the details.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[schemars(rename = "PollEvent")]
 #[non_exhaustive]
 pub struct Event {
     /// What happened.
@@ -18,7 +19,7 @@ pub struct Event {
 }
 
 /// The kinds of [`Event`]. A message that does not clearly say one of them is `Other`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum EventKind {

@@ -1,14 +1,19 @@
 //! What an [`Error`] holds of the protocol: the reply, the change in doubt, and what was left behind.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
-use serde::ser::{Serialize, SerializeMap, Serializer};
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde::{Serialize, Serializer};
+use serde_json::{Map, Value};
 
 use super::Account;
+use super::response::ReplyExtensions;
 use crate::reconcile::Unresolved;
-use crate::{Code, Error, ErrorKind, Leftover, Response, Stage};
+use crate::xml::Unrecognized;
+use crate::{Code, Error, ErrorKind, Leftover, Reason, Response, Stage};
 
 impl Error {
     /// An [`ErrorKind::Protocol`] about a successful reply that lacks what was asked for.
@@ -73,54 +78,93 @@ impl Error {
     }
 }
 
+/// A failure. The keys beside `error` are those of the registry's reply, if it gave one.
+#[derive(Serialize, JsonSchema)]
+struct Line<'a> {
+    error: ErrorDetails<'a>,
+    #[serde(flatten)]
+    reply: Option<Refusal<'a>>,
+    /// The `clTRID` of the command that was answered, or whose outcome is unknown.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    client_transaction_id: Option<Option<&'a str>>,
+    /// The `svTRID`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    server_transaction_id: Option<Option<&'a str>>,
+}
+
+/// What went wrong.
+#[derive(Serialize, JsonSchema)]
+struct ErrorDetails<'a> {
+    kind: ErrorKind,
+    /// An explanation for people.
+    message: String,
+    /// The registry whose session failed. Input that is refused sooner has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    registry: Option<&'a str>,
+    /// What the operation's earlier commands left behind.
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    leftovers: &'a [Leftover],
+    /// Where a connection failed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stage: Option<Stage>,
+    /// When a quota has room again.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    retry_at: Option<DateTime<Utc>>,
+    /// The change to reconcile. Keep it whole.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unresolved: Option<&'a Unresolved>,
+    /// A reply that made no sense, masked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    frame: Option<&'a str>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Refusal<'a> {
+    /// The registry's result code.
+    code: Code,
+    /// The result's details, with the words of any unknown extension.
+    reasons: &'a [Reason],
+    #[schemars(with = "ReplyExtensions")]
+    extensions: Map<String, Value>,
+    /// What was not understood.
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    unrecognized: &'a [Unrecognized],
+}
+
 /// The failure line of `--json` and the HTTP API: `error` (`kind`, `message` and any details), then `code` and the
 /// rest of the reply when the registry gave one.
 impl Serialize for Error {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        #[derive(serde::Serialize)]
-        struct Body<'a> {
-            kind: ErrorKind,
-            message: &'a str,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            registry: Option<&'a str>,
-            #[serde(skip_serializing_if = "<[_]>::is_empty")]
-            leftovers: &'a [Leftover],
-            #[serde(skip_serializing_if = "Option::is_none")]
-            stage: Option<Stage>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            retry_at: Option<DateTime<Utc>>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            unresolved: Option<&'a Unresolved>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            frame: Option<&'a str>,
-        }
-        let (stage, retry_at, unresolved, frame) = (self.stage(), self.retry_at(), self.unresolved(), self.frame());
-        let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry(
-            "error",
-            &Body {
-                kind: self.kind(),
-                message: &self.to_string(),
-                registry: self.registry(),
-                leftovers: self.leftovers(),
-                stage,
-                retry_at,
-                unresolved,
-                frame,
-            },
-        )?;
-        if let Some(response) = self.response() {
-            map.serialize_entry("code", &response.code())?;
-            map.serialize_entry("reasons", &response.reasons())?;
-            map.serialize_entry("extensions", &response.extensions_json(None))?;
-            if !response.unrecognized().is_empty() {
-                map.serialize_entry("unrecognized", response.unrecognized())?;
-            }
-            map.serialize_entry("client_transaction_id", &response.client_transaction_id())?;
-            map.serialize_entry("server_transaction_id", &response.server_transaction_id())?;
-        } else if let Some(unresolved) = unresolved {
-            map.serialize_entry("client_transaction_id", unresolved.client_transaction_id())?;
-        }
-        map.end()
+        let (response, unresolved) = (self.response(), self.unresolved());
+        let in_doubt = unresolved.map(|change| Some(change.client_transaction_id()));
+        let error = ErrorDetails {
+            kind: self.kind(),
+            message: self.to_string(),
+            registry: self.registry(),
+            leftovers: self.leftovers(),
+            stage: self.stage(),
+            retry_at: self.retry_at(),
+            unresolved,
+            frame: self.frame(),
+        };
+        let reply = response.map(|response| Refusal {
+            code: response.code(),
+            reasons: response.reasons(),
+            extensions: response.extensions_json(None),
+            unrecognized: response.unrecognized(),
+        });
+        let client_transaction_id = response.map(Response::client_transaction_id).or(in_doubt);
+        let server_transaction_id = response.map(Response::server_transaction_id);
+        Line { error, reply, client_transaction_id, server_transaction_id }.serialize(serializer)
+    }
+}
+
+impl JsonSchema for Error {
+    fn schema_name() -> Cow<'static, str> {
+        "Failure".into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        Line::json_schema(generator)
     }
 }

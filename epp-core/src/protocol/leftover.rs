@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::{ContactId, DomainName};
 
 /// What the earlier commands of a method did, or may have done, before the method failed.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[serde(tag = "kind", content = "object", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Leftover {

@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use crate::xml::{Malformed, Node};
-use crate::{Decode, ObjectKind, Timestamp, ns};
+use crate::{Decode, ObjectKind, Shape, Timestamp, ns};
 
 /// A poll payload that says how a pending command ended (RFC 5731 section 3.3).
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct PendingAction {
     /// The kind of object.
@@ -25,6 +25,7 @@ pub struct PendingAction {
 
 impl Decode for PendingAction {
     const NAME: &'static str = "pending_action";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::DOMAIN, ns::HOST, ns::CONTACT, crate::ext::org::NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["panData"];
 

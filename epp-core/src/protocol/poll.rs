@@ -8,7 +8,7 @@ use crate::xml::Writer;
 use crate::{Code, Command, Error, Response, Result, Verb};
 
 /// The answer to a poll, which holds a message or says that there is none.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, schemars::JsonSchema)]
 #[serde(transparent)]
 pub struct Polled(Response);
 

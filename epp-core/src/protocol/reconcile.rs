@@ -10,7 +10,7 @@ use crate::{Error, Result};
 const VERSION: u32 = 1;
 
 /// A change whose outcome is unknown. It holds no secret, and its serde form can be stored and reconciled later.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 pub struct Unresolved {
     #[serde(deserialize_with = "known_version")]
     version: u32,
@@ -77,7 +77,7 @@ pub(crate) fn known_version<'de, D: serde::Deserializer<'de>>(deserializer: D) -
 }
 
 /// What the registry's present state says about an [`Unresolved`] change.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Reconciled {
     /// The answer.
@@ -87,7 +87,7 @@ pub struct Reconciled {
 }
 
 /// Whether a change was carried out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Verdict {
     /// It was.

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::text::unknown_choice;
 use crate::xml::{Malformed, Node};
-use crate::{Decode, DomainName, Error, Response, Result, Timestamp, ns};
+use crate::{Decode, DomainName, Error, Response, Result, Shape, Timestamp, ns};
 
 /// The five transfer operations (RFC 5730 section 2.9.3.4).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -81,7 +81,7 @@ impl ObjectKind {
 }
 
 /// The latest transfer of a domain or contact: the data of a transfer command, or a poll payload.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct TransferState {
     /// The kind of object.
@@ -114,6 +114,7 @@ impl TransferState {
 
 impl Decode for TransferState {
     const NAME: &'static str = "transfer";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::DOMAIN, ns::CONTACT];
     const ELEMENTS: &'static [&'static str] = &["trnData"];
 

@@ -9,7 +9,8 @@ use crate::host::{self, Host};
 use crate::{ContactId, DomainName, Feature, Registry, Reply, Result, Warning};
 
 /// A domain, with those of its contacts and hosts that could be read.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "FollowedDomain")]
 #[non_exhaustive]
 pub struct Followed {
     /// The domain.

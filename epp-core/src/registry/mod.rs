@@ -5,6 +5,7 @@ mod build;
 pub(crate) mod capabilities;
 pub mod config;
 pub(crate) mod each;
+mod example;
 pub mod facts;
 pub(crate) mod follow;
 pub mod holder;

@@ -1,13 +1,14 @@
 //! An operation: the seam by which a profile adds to the command line and the HTTP API.
 
 use futures_util::future::BoxFuture;
+use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
-use crate::protocol::command::{Arg, Kind, parse_args};
+use crate::protocol::command::{Arg, Kind, empty_list_as_object, normalize, parse_args};
 use crate::text::unknown_choice;
-use crate::{DomainName, Error, Extensions, Profile, Registries, Registry, Result, Verb};
+use crate::{DomainName, Error, Extensions, Profile, Registries, Registry, Result, Shape, Verb};
 
 type Run = for<'a> fn(Call<'a>) -> BoxFuture<'a, Result<()>>;
 
@@ -17,6 +18,8 @@ pub struct Operation {
     name: &'static str,
     help: &'static str,
     example: &'static str,
+    json_example: Option<&'static str>,
+    result: Shape,
     args: &'static [Arg],
     is_change: bool,
     spans_registries: bool,
@@ -32,6 +35,8 @@ impl Operation {
             name,
             help,
             example: "",
+            json_example: None,
+            result: Shape::UNKNOWN,
             args: &[],
             is_change: false,
             spans_registries: false,
@@ -59,6 +64,17 @@ impl Operation {
     /// The words that follow its name in an example.
     pub const fn with_example(self, example: &'static str) -> Self {
         Self { example, ..self }
+    }
+
+    /// Its example as a JSON object of arguments. Only one whose words name a file needs this.
+    pub const fn with_json_example(self, example: &'static str) -> Self {
+        Self { json_example: Some(example), ..self }
+    }
+
+    /// The type of each line that it gives, for the HTTP API's document: usually a [`Reply`](crate::Reply) of its data,
+    /// or [`Response`](crate::Response) if it has none. By default the lines are open objects there.
+    pub const fn with_result<T: JsonSchema>(self) -> Self {
+        Self { result: Shape::of::<T>(), ..self }
     }
 
     /// Lets it take the extensions of this command: a verb and an object's namespace.
@@ -91,6 +107,17 @@ impl Operation {
         format!("{} {}", self.name, self.example).trim_end().to_owned()
     }
 
+    /// Its example, as arguments for [`run`](Self::run).
+    pub fn json_example(&self) -> Map<String, Value> {
+        let given = self.json_example.and_then(|example| serde_json::from_str(example).ok());
+        given.unwrap_or_else(|| super::example::to_json(self.example, self.args))
+    }
+
+    /// The schema of each line that it gives, if it [declares one](Self::with_result).
+    pub fn result_schema(&self, generator: &mut SchemaGenerator) -> Option<Schema> {
+        self.result.schema(generator)
+    }
+
     /// Its arguments.
     pub fn args(&self) -> &'static [Arg] {
         self.args
@@ -118,9 +145,15 @@ impl Operation {
 
     /// The domains among its arguments, by which it can be routed.
     pub fn domains(&self, args: &Map<String, Value>) -> Result<Vec<DomainName>> {
-        let values = self.args.iter().filter(|arg| arg.kind() == Kind::Domain).filter_map(|arg| args.get(arg.name()));
-        let values = values.flat_map(|value| value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice));
-        values.filter_map(Value::as_str).map(str::parse).collect()
+        let mut domains = Vec::new();
+        for arg in self.args.iter().filter(|arg| arg.kind() == Kind::Domain) {
+            let Some(given) = args.get(arg.name()) else { continue };
+            let values = given.as_array().map_or(std::slice::from_ref(given), Vec::as_slice);
+            for text in values.iter().filter_map(Value::as_str) {
+                domains.push(text.parse().map_err(|error: Error| error.context(arg.name()))?);
+            }
+        }
+        Ok(domains)
     }
 
     /// The one registry that these arguments' domains belong to; with no domain, the fallback.
@@ -141,8 +174,14 @@ impl Operation {
     #[doc(hidden)] // For the crates of this workspace, and not stable.
     pub fn take_extensions(&self, profile: &Profile, args: &mut Map<String, Value>) -> Result<Extensions> {
         let mut extensions = Extensions::default();
-        let given = args.shift_remove("extensions").map(parse_args::<Map<String, Value>>).transpose()?;
-        for (name, value) in given.into_iter().flatten().filter(|(_, value)| !value.is_null()) {
+        let mut given = args.shift_remove("extensions").unwrap_or_default();
+        empty_list_as_object(&mut given);
+        let given = match given {
+            Value::Null => Map::new(),
+            Value::Object(given) => given,
+            _ => return Err(Error::invalid("extensions: expected an object, with each extension under its name")),
+        };
+        for (name, value) in given.into_iter().filter(|(_, value)| !value.is_null()) {
             let choices = || profile.extensions_for(self).map(|it| it.name()).collect::<Vec<_>>();
             let unknown = || {
                 Error::invalid(format!(
@@ -185,7 +224,7 @@ impl Operation {
         mut args: Map<String, Value>,
         output: &mut dyn Output,
     ) -> Result<()> {
-        args.retain(|_, value| !value.is_null());
+        normalize(&mut args, self.args);
         let extensions = self.take_extensions(registry.session().profile(), &mut args)?;
         let names: Vec<_> = self.args.iter().map(Arg::name).collect();
         if let Some(unknown) = args.keys().find(|key| !names.contains(&key.as_str())) {

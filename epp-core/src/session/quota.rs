@@ -26,7 +26,8 @@ impl Allowance {
 }
 
 /// How much of an [`Allowance`] is used.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, schemars::JsonSchema)]
+#[schemars(rename = "QuotaUsage")]
 #[non_exhaustive]
 pub struct Usage {
     /// The uses that still count.

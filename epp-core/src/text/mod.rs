@@ -46,3 +46,9 @@ pub fn decode_file(bytes: &[u8]) -> Result<String, usize> {
         (text, false) => Ok(text.trim_end_matches(['\0', '\x1a']).replace("\r\n", "\n").replace('\r', "\n")),
     }
 }
+
+/// Words as the name of a type: `create domain` and `create_domain` give `CreateDomain`.
+pub fn type_name(words: &str) -> String {
+    let words = words.split(|c: char| !c.is_ascii_alphanumeric()).filter_map(|word| word.split_at_checked(1));
+    words.map(|(first, rest)| first.to_ascii_uppercase() + rest).collect()
+}

@@ -11,6 +11,7 @@ mod name;
 mod period;
 mod phone;
 mod secret;
+mod shape;
 mod status;
 mod time;
 
@@ -23,6 +24,8 @@ pub use name::DomainName;
 pub use period::Period;
 pub use phone::Phone;
 pub use secret::{AuthCode, Secret};
+pub use shape::Shape;
+pub(crate) use shape::{AnyObject, inline_schema};
 pub use status::{Status, StatusEntry};
 pub use time::Timestamp;
 

@@ -29,7 +29,7 @@ crate::keywords! {
 }
 
 /// A status, with the reason for it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Setters)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Setters, schemars::JsonSchema)]
 #[setters(into, strip_option)]
 #[non_exhaustive]
 pub struct StatusEntry {

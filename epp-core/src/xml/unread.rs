@@ -13,7 +13,7 @@ use super::{Document, Node, mask};
 const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
 /// A part of a reply that was not understood.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Unrecognized {
     /// Where it is, by local names: `response/resData/infData/colour`, or `…/name/@lang` for an attribute.

@@ -68,6 +68,8 @@ async fn read_args(shared: &Shared, body: Body) -> Result<Map<String, Value>, Ou
     })?;
     match serde_json::from_slice(&bytes) {
         Ok(Value::Object(args)) => Ok(args.into_iter().filter(|(_, value)| !value.is_null()).collect()),
+        // PHP writes an empty object as `[]`.
+        Ok(Value::Array(items)) if items.is_empty() => Ok(Map::new()),
         _ if bytes.trim_ascii().is_empty() => Ok(Map::new()),
         Ok(_) => Err(Error::invalid("the body must be a JSON object of the operation's arguments").into()),
         Err(error) => Err(Error::invalid(format!("the body is not JSON: {error}")).into()),

@@ -10,6 +10,16 @@ use epp_core::{Error, ErrorKind};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+/// The kinds of failure that only the gateway has, with what each means.
+pub(super) const OWN_KINDS: [(&str, &str); 6] = [
+    ("unauthorized", "The token is missing or wrong."),
+    ("forbidden", "This client may not do that."),
+    ("not_found", "There is no such path or operation."),
+    ("in_progress", "The first request with this idempotency key is still running."),
+    ("key_reused", "The idempotency key was used for a different request."),
+    ("throttled", "Too many wrong tokens came from this address."),
+];
+
 /// Its serde form is stored under idempotency keys, so later releases must be able to read it.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Outcome {

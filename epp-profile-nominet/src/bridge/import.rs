@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use epp_core::bridge::Edits;
 use epp_core::operation::Call;
 use epp_core::{DomainName, Error, Registry, Result};
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
 use super::{fields, kept};
 use crate::Nominet;
@@ -34,6 +34,16 @@ const BATCH: usize = 200;
 /// A line's number, and its cells by heading.
 type Row = (u64, Map<String, Value>);
 
+/// How many objects an import stored.
+#[derive(serde::Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetImported")]
+pub(crate) struct Imported {
+    domains: usize,
+    contacts: usize,
+    /// The domains with an auto-bill or a next-bill.
+    renewals_to_schedule: usize,
+}
+
 pub(crate) async fn import(mut call: Call<'_>) -> Result<()> {
     let (nominet, text) = (call.profile::<Nominet>()?, call.arg::<String>("export")?);
     let store = nominet.store()?;
@@ -46,7 +56,7 @@ pub(crate) async fn import(mut call: Call<'_>) -> Result<()> {
     let renews =
         |edits: &&Edits| fields::RENEWALS.iter().any(|(days, _)| edits.get(*days).is_some_and(Option::is_some));
     let renewals = objects.values().filter(renews).count();
-    let summary = json!({ "domains": domains, "contacts": objects.len() - domains, "renewals_to_schedule": renewals });
+    let summary = Imported { domains, contacts: objects.len() - domains, renewals_to_schedule: renewals };
 
     // After the move, what a client has set through the bridge is newer than any export.
     if nominet.platform == Platform::Standard {

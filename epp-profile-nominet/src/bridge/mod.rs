@@ -20,9 +20,9 @@ mod versions;
 use epp_core::bridge::{Bridge, Client, Menu, Store};
 use epp_core::{Error, Result, ServerFrame, async_trait};
 use exchange::Exchange;
-pub(crate) use import::import;
+pub(crate) use import::{Imported, import};
 pub(crate) use plan::refusal;
-pub(crate) use readiness::{COMMAND_COLUMNS, commands, renewals};
+pub(crate) use readiness::{COMMAND_COLUMNS, CommandRow, RenewalRow, commands, renewals};
 
 use crate::Nominet;
 use crate::platform::Platform;

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use epp_core::operation::Call;
 use epp_core::{Error, RawCommand, Registry, Result, Verb};
-use serde_json::{Value, json};
 
 use super::plan::Plan;
 use super::tree::Element;
@@ -16,13 +15,39 @@ use crate::portfolio::{advice, renewal_in_words};
 pub(crate) const COMMAND_COLUMNS: &[&str] = &["verdict", "command", "count", "example", "detail"];
 
 /// Worst first, as the rows are.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetVerdict")]
 #[serde(rename_all = "snake_case")]
 enum Verdict {
     Refused,
     Unreadable,
     Translated,
     Passes,
+}
+
+/// One kind of command that was sent, and what the bridge will do with it.
+#[derive(serde::Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetCommandRow")]
+pub(crate) struct CommandRow {
+    verdict: Verdict,
+    command: String,
+    /// How many there were.
+    count: u64,
+    /// What one of them was about.
+    example: Option<String>,
+    detail: String,
+}
+
+/// A renewal that Nominet will not make.
+#[derive(serde::Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetRenewalRow")]
+pub(crate) struct RenewalRow<'a> {
+    name: Option<&'a str>,
+    /// `auto_bill` or `next_bill`.
+    relies_on: String,
+    value: Option<String>,
+    /// What to do about it.
+    action: &'a str,
 }
 
 /// For each verdict, command and detail: how many there were, and what one of them was about.
@@ -79,9 +104,7 @@ pub(crate) async fn commands(mut call: Call<'_>) -> Result<()> {
         return Err(Error::invalid(nothing));
     }
     tally.0.into_iter().try_for_each(|((verdict, command, detail), (count, example))| {
-        call.emit(
-            json!({ "verdict": verdict, "command": command, "count": count, "example": example, "detail": detail }),
-        )
+        call.emit(CommandRow { verdict, command, count, example, detail })
     })
 }
 
@@ -118,12 +141,12 @@ pub(crate) async fn renewals(mut call: Call<'_>) -> Result<()> {
         for key in nominet.store()?.objects_with(nominet.session().account(), days).await? {
             let kept = nominet.kept(&key).await?;
             let number = |field| kept.get(field).and_then(|text| text.parse().ok());
-            let row: Value = json!({
-                "name": key.strip_prefix(kept::DOMAIN_KEY),
-                "relies_on": days.replace('-', "_"),
-                "value": renewal_in_words(number(days), number(years)),
-                "action": advice::RENEWAL,
-            });
+            let row = RenewalRow {
+                name: key.strip_prefix(kept::DOMAIN_KEY),
+                relies_on: days.replace('-', "_"),
+                value: renewal_in_words(number(days), number(years)),
+                action: advice::RENEWAL,
+            };
             call.emit(row)?;
         }
     }

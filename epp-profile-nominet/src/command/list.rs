@@ -3,7 +3,7 @@ use std::str::FromStr;
 
 use chrono::{Datelike, NaiveDate};
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Command, Decode, DomainName, Error, Response, Result, Verb, Warning};
+use epp_core::{Command, Decode, DomainName, Error, Response, Result, Shape, Verb, Warning};
 use serde::{Deserialize, Serialize};
 
 use crate::ns;
@@ -94,7 +94,8 @@ impl Command for List {
 }
 
 /// The names of one month.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetDomainList")]
 #[non_exhaustive]
 pub struct DomainList {
     /// How many Nominet says there are.
@@ -105,6 +106,7 @@ pub struct DomainList {
 
 impl Decode for DomainList {
     const NAME: &'static str = "nominet_domain_list";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::LIST];
     const ELEMENTS: &'static [&'static str] = &["listData"];
 

@@ -1,7 +1,7 @@
 //! Releases, and the handshakes that some of them wait for.
 
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Command, ContactId, Decode, DomainName, Error, Response, Result, Verb};
+use epp_core::{Command, ContactId, Decode, DomainName, Error, Response, Result, Shape, Verb};
 use serde::Serialize;
 
 use crate::notification::Domains;
@@ -48,7 +48,8 @@ impl Command for Release {
 }
 
 /// What a release did.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetReleased")]
 #[non_exhaustive]
 pub struct Released {
     /// Whether it waits for the other tag's handshake. One that goes unanswered for five days is rejected.
@@ -59,6 +60,7 @@ pub struct Released {
 
 impl Decode for Released {
     const NAME: &'static str = "nominet_release";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::RELEASE];
     const ELEMENTS: &'static [&'static str] = &["releasePending"];
 
@@ -101,7 +103,8 @@ impl Command for Handshake<'_> {
 }
 
 /// The names that a handshake was about.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetHandshakeResult")]
 #[non_exhaustive]
 pub struct HandshakeResult {
     /// The case.
@@ -112,6 +115,7 @@ pub struct HandshakeResult {
 
 impl Decode for HandshakeResult {
     const NAME: &'static str = "nominet_handshake";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::HANDSHAKE];
     const ELEMENTS: &'static [&'static str] = &["hanData"];
 

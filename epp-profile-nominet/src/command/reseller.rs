@@ -2,13 +2,14 @@
 
 use derive_setters::Setters;
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Command, Decode, Error, Phone, Response, Result, Verb};
+use epp_core::{Command, Decode, Error, Phone, Response, Result, Shape, Verb};
 use serde::Serialize;
 
 use crate::ns;
 
 /// A reseller on the tag, which a domain can name.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Setters)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Setters, schemars::JsonSchema)]
+#[schemars(rename = "NominetReseller")]
 #[setters(into, strip_option)]
 #[non_exhaustive]
 pub struct Reseller {
@@ -39,6 +40,7 @@ impl Reseller {
 
 impl Decode for Reseller {
     const NAME: &'static str = "nominet_reseller";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::RESELLER];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 
@@ -54,7 +56,8 @@ impl Decode for Reseller {
 }
 
 /// The tag's resellers.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetResellerList")]
 #[non_exhaustive]
 pub struct ResellerList {
     /// The reference of each.
@@ -65,6 +68,7 @@ pub struct ResellerList {
 
 impl Decode for ResellerList {
     const NAME: &'static str = "nominet_reseller_list";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::RESELLER];
     // The wrapper's name is unconfirmed.
     const ELEMENTS: &'static [&'static str] = &["listData", "list"];

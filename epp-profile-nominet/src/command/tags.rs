@@ -1,5 +1,5 @@
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Command, Decode, Response, Result, Verb};
+use epp_core::{Command, Decode, Response, Result, Shape, Verb};
 use serde::Serialize;
 
 use crate::ext::flag;
@@ -25,7 +25,8 @@ impl Command for ListTags {
 }
 
 /// The tags that take transfers.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetTagList")]
 #[non_exhaustive]
 pub struct TagList {
     /// The tags.
@@ -33,7 +34,8 @@ pub struct TagList {
 }
 
 /// A registrar that names can be released to.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetTagInfo")]
 #[non_exhaustive]
 pub struct TagInfo {
     /// Its tag.
@@ -48,6 +50,7 @@ pub struct TagInfo {
 
 impl Decode for TagList {
     const NAME: &'static str = "nominet_tag_list";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::TAG];
     const ELEMENTS: &'static [&'static str] = &["listData"];
 

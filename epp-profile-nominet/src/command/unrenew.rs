@@ -6,7 +6,8 @@ use serde::Serialize;
 use crate::ns;
 
 /// The names whose renewals were undone.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetUnrenewed")]
 #[non_exhaustive]
 pub struct Unrenewed {
     /// Each with its expiry, in the order asked.

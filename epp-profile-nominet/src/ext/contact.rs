@@ -4,7 +4,7 @@ use derive_setters::Setters;
 use epp_core::contact::{Disclose, PostalType};
 use epp_core::operation::{Arg, Kind};
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Context, Decode, Edit, Error, Extension, Result, Verb};
+use epp_core::{Context, Decode, Edit, Error, Extension, Result, Shape, Verb};
 use serde::{Deserialize, Serialize};
 
 use super::{Flag, check_length, flag};
@@ -87,7 +87,8 @@ impl Extension for ContactFields {
 }
 
 /// Nominet's fields of a contact, as they come with an info or a poll message.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetContactDetails")]
 #[non_exhaustive]
 pub struct ContactDetails {
     /// The trading name.
@@ -102,6 +103,7 @@ pub struct ContactDetails {
 
 impl Decode for ContactDetails {
     const NAME: &'static str = "nominet_contact";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::CONTACT_FIELDS];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

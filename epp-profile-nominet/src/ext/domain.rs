@@ -3,7 +3,7 @@
 use derive_setters::Setters;
 use epp_core::operation::{Arg, Kind};
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Context, Decode, Edit, Error, Extension, Result, Verb};
+use epp_core::{Context, Decode, Edit, Error, Extension, Result, Shape, Verb};
 use serde::{Deserialize, Serialize};
 
 use super::{Flag, check_length, flag};
@@ -162,7 +162,8 @@ impl Extension for DomainFields {
 }
 
 /// Nominet's fields of a domain, as they come with an info.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetDomainDetails")]
 #[non_exhaustive]
 pub struct DomainDetails {
     /// How the registration stands.
@@ -189,6 +190,7 @@ pub struct DomainDetails {
 
 impl Decode for DomainDetails {
     const NAME: &'static str = "nominet_domain";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = ns::DOMAIN_FIELDS;
     const ELEMENTS: &'static [&'static str] = &["infData"];
 
@@ -209,7 +211,8 @@ impl Decode for DomainDetails {
 }
 
 /// The checks still allowed, as it comes with a check. Since 2024 it may be absent, or no longer count.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetAbuseCounter")]
 #[non_exhaustive]
 pub struct AbuseCounter {
     /// How many more names may be checked.
@@ -218,6 +221,7 @@ pub struct AbuseCounter {
 
 impl Decode for AbuseCounter {
     const NAME: &'static str = "nominet_check";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = ns::DOMAIN_FIELDS;
     const ELEMENTS: &'static [&'static str] = &["chkData"];
 

@@ -1,14 +1,15 @@
 //! `nom-data-quality`.
 
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Context, Decode, Extension, Result, Timestamp, Verb};
+use epp_core::{Context, Decode, Extension, Result, Shape, Timestamp, Verb};
 use serde::Serialize;
 
 use super::flag;
 use crate::{Domains, ns};
 
 /// Whether Nominet could validate a contact's data. It comes with a contact info.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetDataQuality")]
 #[non_exhaustive]
 pub struct DataQuality {
     /// `valid`, `invalid`, or another word.
@@ -27,6 +28,7 @@ pub struct DataQuality {
 
 impl Decode for DataQuality {
     const NAME: &'static str = "nominet_data_quality";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = ns::DATA_QUALITY;
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

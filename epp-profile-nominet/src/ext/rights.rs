@@ -3,7 +3,7 @@
 use epp_core::contact::PostalInfo;
 use epp_core::operation::{Arg, Kind};
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{ContactId, Context, Decode, DomainName, Error, Extension, Result, Verb};
+use epp_core::{ContactId, Context, Decode, DomainName, Error, Extension, Result, Shape, Verb};
 use serde::{Deserialize, Serialize};
 
 use crate::ns;
@@ -51,7 +51,8 @@ impl Extension for RightsCheck {
 }
 
 /// Which name gives the right to the one checked. It comes with a check.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetDirectRights")]
 #[non_exhaustive]
 pub struct DirectRights {
     /// The name that holds the right, if any does.
@@ -60,6 +61,7 @@ pub struct DirectRights {
 
 impl Decode for DirectRights {
     const NAME: &'static str = "nominet_direct_rights";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::DIRECT_RIGHTS];
     const ELEMENTS: &'static [&'static str] = &["chkData"];
 

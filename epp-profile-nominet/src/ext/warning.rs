@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 
 use epp_core::xml::{Malformed, Node};
-use epp_core::{Decode, Warning};
+use epp_core::{Decode, Shape, Warning};
 use serde::Serialize;
 
 use crate::ns;
@@ -23,7 +23,8 @@ const ATTRIBUTES: [&str; 12] = [
 
 /// One of Nominet's warnings on a success. Each is among the reply's [`warnings`](epp_core::Response::warnings) too,
 /// with a kind such as `nominet_ignored_field`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetStdWarning")]
 #[non_exhaustive]
 pub struct StdWarning {
     /// The element's name, such as `ignored-field`.
@@ -43,6 +44,7 @@ impl StdWarning {
 
 impl Decode for StdWarning {
     const NAME: &'static str = "nominet_warnings";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = ns::WARNING;
     const ELEMENTS: &'static [&'static str] = &[
         "credit-limit",

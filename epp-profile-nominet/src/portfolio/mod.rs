@@ -8,14 +8,13 @@ use chrono::{TimeDelta, Utc};
 use epp_core::contact::{self, Contact};
 use epp_core::domain::{self, Domain};
 use epp_core::ext::secdns::{Dnssec, Ds};
-use epp_core::{Code, ContactId, DomainName, Error, Registry, Reply, Result};
+use epp_core::{Code, ContactId, DomainName, Error, Registry, Reply, Result, Status, Timestamp};
 use futures_util::{FutureExt, StreamExt, stream};
 pub use report::Finding;
 pub(crate) use report::{advice, renewal_in_words};
-use serde_json::{Value, json};
 
 use crate::platform::{NO_LIST, Platform, retired};
-use crate::{ContactDetails, DomainDetails, ListBy, Month, Nominet};
+use crate::{ContactDetails, DomainDetails, ListBy, Month, Nominet, RegistrantType};
 
 /// The year in which .uk began.
 const FIRST_YEAR: i32 = 1985;
@@ -64,36 +63,47 @@ pub struct PortfolioEntry {
     pub registrant_details: Option<ContactDetails>,
 }
 
+/// One name of an export, with Nominet's fields of it and of its registrant.
+#[derive(serde::Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetExportRow")]
+pub(crate) struct Row<'a> {
+    name: &'a DomainName,
+    created: Option<&'a Timestamp>,
+    expires: Option<&'a Timestamp>,
+    statuses: Vec<&'a Status>,
+    name_servers: Vec<&'a DomainName>,
+    ds: Vec<String>,
+    #[serde(flatten)]
+    details: &'a DomainDetails,
+    registrant: Option<&'a ContactId>,
+    registrant_name: Option<&'a String>,
+    registrant_type: Option<&'a RegistrantType>,
+    trading_name: Option<&'a String>,
+    company_number: Option<&'a String>,
+    email: Option<&'a String>,
+}
+
 impl PortfolioEntry {
     /// The values of [`COLUMNS`].
-    pub(crate) fn row(&self) -> Value {
+    pub(crate) fn row(&self) -> Row<'_> {
         let Self { domain, details, ds, registrant, registrant_details } = self;
         let (contact, extra) = (registrant.as_ref(), registrant_details.as_ref());
         let postal = contact.and_then(|contact| contact.postal.first());
-        json!({
-            "name": domain.name,
-            "created": domain.created,
-            "expires": domain.expires,
-            "statuses": domain.statuses.iter().map(|entry| &entry.status).collect::<Vec<_>>(),
-            "name_servers": domain.name_servers.iter().map(|server| &server.name).collect::<Vec<_>>(),
-            "ds": ds.iter().map(Ds::to_string).collect::<Vec<_>>(),
-            "reg_status": details.reg_status,
-            "first_bill": details.first_bill,
-            "recur_bill": details.recur_bill,
-            "auto_bill": details.auto_bill,
-            "auto_period": details.auto_period,
-            "next_bill": details.next_bill,
-            "next_period": details.next_period,
-            "renew_not_required": details.renew_not_required,
-            "notes": details.notes,
-            "reseller": details.reseller,
-            "registrant": domain.registrant,
-            "registrant_name": postal.map(|postal| postal.org.as_ref().unwrap_or(&postal.name)),
-            "registrant_type": extra.map(|extra| &extra.registrant_type),
-            "trading_name": extra.map(|extra| &extra.trading_name),
-            "company_number": extra.map(|extra| &extra.company_number),
-            "email": contact.map(|contact| &contact.email),
-        })
+        Row {
+            name: &domain.name,
+            created: domain.created.as_ref(),
+            expires: domain.expires.as_ref(),
+            statuses: domain.statuses.iter().map(|entry| &entry.status).collect(),
+            name_servers: domain.name_servers.iter().map(|server| &server.name).collect(),
+            ds: ds.iter().map(Ds::to_string).collect(),
+            details,
+            registrant: domain.registrant.as_ref(),
+            registrant_name: postal.map(|postal| postal.org.as_ref().unwrap_or(&postal.name)),
+            registrant_type: extra.and_then(|extra| extra.registrant_type.as_ref()),
+            trading_name: extra.and_then(|extra| extra.trading_name.as_ref()),
+            company_number: extra.and_then(|extra| extra.company_number.as_ref()),
+            email: contact.and_then(|contact| contact.email.as_ref()),
+        }
     }
 }
 

@@ -20,7 +20,8 @@ pub(crate) mod advice {
 }
 
 /// One thing that a name relies on, and what to do about it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetFinding")]
 #[non_exhaustive]
 pub struct Finding {
     /// The name.

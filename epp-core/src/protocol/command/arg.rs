@@ -1,9 +1,10 @@
 use std::borrow::Cow;
 
+use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::DeserializeOwned;
-use serde_json::Value;
+use serde_json::{Map, Value};
 
-use crate::{Error, Result};
+use crate::{Error, Result, Shape};
 
 /// An argument of an [`Operation`](crate::operation::Operation), or a field of an [`Extension`](crate::Extension).
 #[derive(Clone, Copy, Debug)]
@@ -15,6 +16,7 @@ pub struct Arg {
     is_positional: bool,
     is_required: bool,
     is_repeated: bool,
+    shape: Shape,
 }
 
 /// What an [`Arg`] holds.
@@ -44,7 +46,16 @@ pub enum Kind {
 impl Arg {
     /// A required argument, known on the command line by its position.
     pub const fn positional(name: &'static str, kind: Kind, help: &'static str) -> Self {
-        Self { name, kind, help, word: None, is_positional: true, is_required: true, is_repeated: false }
+        Self {
+            name,
+            kind,
+            help,
+            word: None,
+            is_positional: true,
+            is_required: true,
+            is_repeated: false,
+            shape: Shape::UNKNOWN,
+        }
     }
 
     /// An optional argument, known on the command line by a word before it: its name, with hyphens for underscores.
@@ -70,6 +81,16 @@ impl Arg {
     /// Lets it be given several times. Its JSON form is a list.
     pub const fn repeated(self) -> Self {
         Self { is_repeated: true, ..self }
+    }
+
+    /// Says that JSON gives it as a `T`: always if it is of [`Kind::Json`], and otherwise in place of its text.
+    pub const fn with_shape<T: JsonSchema>(self) -> Self {
+        Self { shape: Shape::of::<T>(), ..self }
+    }
+
+    /// The schema of its [shape](Self::with_shape), if it has one.
+    pub fn schema(&self, generator: &mut SchemaGenerator) -> Option<Schema> {
+        self.shape.schema(generator)
     }
 
     /// Its key in JSON.
@@ -100,6 +121,33 @@ impl Arg {
     /// Whether it can be given several times.
     pub fn is_repeated(&self) -> bool {
         self.is_repeated
+    }
+}
+
+/// Takes arguments as loosely typed languages write them: `null` is not given, a whole number is its text where text
+/// is wanted, and `[]` is an empty object where JSON is.
+pub(crate) fn normalize(given: &mut Map<String, Value>, args: &[Arg]) {
+    given.retain(|_, value| !value.is_null());
+    for arg in args {
+        match (arg.kind, given.get_mut(arg.name)) {
+            (Kind::Text, Some(Value::Array(items))) => items.iter_mut().for_each(number_as_text),
+            (Kind::Text, Some(value)) => number_as_text(value),
+            (Kind::Json, Some(value)) if arg.shape.is_known() && !arg.is_repeated => empty_list_as_object(value),
+            _ => {}
+        }
+    }
+}
+
+fn number_as_text(value: &mut Value) {
+    if value.is_i64() || value.is_u64() {
+        *value = value.to_string().into();
+    }
+}
+
+/// PHP writes an empty object as `[]`.
+pub(crate) fn empty_list_as_object(value: &mut Value) {
+    if value.as_array().is_some_and(Vec::is_empty) {
+        *value = Map::new().into();
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::de::DeserializeOwned;
 
 use super::{Request, Verb};
-use crate::protocol::command::{Arg, parse_args};
+use crate::protocol::command::{Arg, empty_list_as_object, normalize, parse_args};
 use crate::xml::Writer;
 use crate::{Error, Result};
 
@@ -177,8 +177,7 @@ type Add = fn(&'static str, serde_json::Value, &mut Extensions) -> Result<()>;
 impl ExtensionType {
     /// The entry for `E`.
     pub const fn of<E: Extension + DeserializeOwned>() -> Self {
-        let add = |_, mut value: serde_json::Value, extensions: &mut Extensions| {
-            value.as_object_mut().into_iter().for_each(|fields| fields.retain(|_, field| !field.is_null()));
+        let add = |_, value: serde_json::Value, extensions: &mut Extensions| {
             extensions.insert(parse_args::<E>(value).map_err(|error| error.context(E::NAME))?);
             Ok(())
         };
@@ -208,7 +207,12 @@ impl ExtensionType {
         self.extends.contains(&target)
     }
 
-    pub(crate) fn add(&self, value: serde_json::Value, extensions: &mut Extensions) -> Result<()> {
+    pub(crate) fn add(&self, mut value: serde_json::Value, extensions: &mut Extensions) -> Result<()> {
+        // One that lists no fields may well be a list.
+        if !self.fields.is_empty() {
+            empty_list_as_object(&mut value);
+        }
+        value.as_object_mut().into_iter().for_each(|given| normalize(given, self.fields));
         (self.add)(self.name, value, extensions)
     }
 }

@@ -8,8 +8,8 @@ mod request;
 use std::fmt;
 use std::sync::Arc;
 
-pub(crate) use arg::parse_args;
 pub use arg::{Arg, Kind};
+pub(crate) use arg::{empty_list_as_object, normalize, parse_args};
 pub use extension::{Context, Extension, ExtensionType, Extensions};
 pub use raw::RawCommand;
 pub use request::Request;

@@ -3,7 +3,9 @@ use serde::Serialize;
 
 use super::{Contact, Disclose, PostalChange, PostalInfo};
 use crate::xml::{Malformed, Node, Writer};
-use crate::{AuthCode, Command, ContactId, Decode, Error, Extensions, Phone, Response, Result, Timestamp, Verb, ns};
+use crate::{
+    AuthCode, Command, ContactId, Decode, Error, Extensions, Phone, Response, Result, Shape, Timestamp, Verb, ns,
+};
 
 /// Creates a contact (RFC 5733 section 3.2.1).
 #[derive(Clone, Debug, Setters)]
@@ -87,7 +89,8 @@ impl Command for Create {
 }
 
 /// A contact that was created.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ContactCreated")]
 #[non_exhaustive]
 pub struct Created {
     /// Its id. Some registries choose their own, so use this one from here on.
@@ -108,6 +111,7 @@ impl Created {
 
 impl Decode for Created {
     const NAME: &'static str = "contact_created";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::CONTACT];
     const ELEMENTS: &'static [&'static str] = &["creData"];
 

@@ -5,7 +5,7 @@ use super::PostalType;
 use crate::xml::{Malformed, Node, Writer};
 
 /// Exceptions to the registry's policy on publishing a contact's data (RFC 5733 section 2.9).
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Setters)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Setters, schemars::JsonSchema)]
 #[setters(into)]
 #[non_exhaustive]
 pub struct Disclose {

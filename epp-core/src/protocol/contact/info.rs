@@ -4,7 +4,7 @@ use serde::Serialize;
 use super::{Disclose, PostalInfo};
 use crate::xml::{Malformed, Node, Writer};
 use crate::{
-    AuthCode, Command, ContactId, Decode, Extensions, Phone, Response, Result, StatusEntry, Timestamp, Verb, ns,
+    AuthCode, Command, ContactId, Decode, Extensions, Phone, Response, Result, Shape, StatusEntry, Timestamp, Verb, ns,
 };
 
 /// Reads a contact (RFC 5733 section 3.1.2).
@@ -53,7 +53,7 @@ impl Command for Info {
 }
 
 /// A contact as the registry has it. A registry may leave out anything but the id.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Contact {
     /// Its id.
@@ -90,6 +90,7 @@ pub struct Contact {
 
 impl Decode for Contact {
     const NAME: &'static str = "contact";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::CONTACT];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

@@ -17,7 +17,7 @@ crate::keywords! {
 }
 
 /// A contact's name and address, in one form.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Setters)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Setters, schemars::JsonSchema)]
 #[setters(into, strip_option)]
 #[non_exhaustive]
 pub struct PostalInfo {
@@ -35,7 +35,7 @@ pub struct PostalInfo {
 }
 
 /// A postal address.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Setters)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Setters, schemars::JsonSchema)]
 #[setters(into, strip_option)]
 #[non_exhaustive]
 pub struct Address {

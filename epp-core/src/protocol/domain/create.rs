@@ -5,7 +5,7 @@ use super::{Domain, DomainContact, NameServer, Role};
 use crate::ext::fee;
 use crate::xml::{Malformed, Node, Writer};
 use crate::{
-    AuthCode, Command, ContactId, Decode, DomainName, Extensions, Period, Response, Result, Timestamp, Verb, ns,
+    AuthCode, Command, ContactId, Decode, DomainName, Extensions, Period, Response, Result, Shape, Timestamp, Verb, ns,
 };
 
 /// Registers a domain (RFC 5731 section 3.2.1).
@@ -98,7 +98,8 @@ impl Command for Create {
 }
 
 /// A domain that was registered.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "DomainCreated")]
 #[non_exhaustive]
 pub struct Created {
     /// Its name.
@@ -114,6 +115,7 @@ pub struct Created {
 
 impl Decode for Created {
     const NAME: &'static str = "domain_created";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::DOMAIN];
     const ELEMENTS: &'static [&'static str] = &["creData"];
 

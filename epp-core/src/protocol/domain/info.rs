@@ -4,8 +4,8 @@ use serde::Serialize;
 use super::{DomainContact, NameServer};
 use crate::xml::{Malformed, Node, Writer};
 use crate::{
-    AuthCode, Command, ContactId, Decode, DomainName, Extensions, Response, Result, Status, StatusEntry, Timestamp,
-    Verb, ns,
+    AuthCode, Command, ContactId, Decode, DomainName, Extensions, Response, Result, Shape, Status, StatusEntry,
+    Timestamp, Verb, ns,
 };
 
 /// Reads a domain (RFC 5731 section 3.1.2).
@@ -68,7 +68,7 @@ impl Command for Info {
 }
 
 /// A domain as the registry has it. A registry may leave out anything but the name.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Domain {
     /// Its name.
@@ -112,6 +112,7 @@ impl Domain {
 
 impl Decode for Domain {
     const NAME: &'static str = "domain";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::DOMAIN];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

@@ -9,7 +9,7 @@ use crate::xml::{Malformed, Node, Writer};
 use crate::{ContactId, DomainName, Error, Result, host};
 
 /// A name server of a domain. As text: `ns1.example.com`, or `ns1.example.com=192.0.2.1,2001:db8::1` with addresses.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct NameServer {
     /// Its name.
@@ -95,7 +95,7 @@ crate::keywords! {
 }
 
 /// A contact of a domain.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct DomainContact {
     /// Its role, which the schema lets a registry leave out.

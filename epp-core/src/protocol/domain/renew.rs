@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::ext::{fee, rgp};
 use crate::xml::{Malformed, Node, Writer};
-use crate::{Command, Decode, DomainName, Error, Extensions, Period, Response, Result, Timestamp, Verb, ns};
+use crate::{Command, Decode, DomainName, Error, Extensions, Period, Response, Result, Shape, Timestamp, Verb, ns};
 
 /// Renews a domain (RFC 5731 section 3.2.3).
 #[derive(Clone, Debug, Setters)]
@@ -90,7 +90,8 @@ pub(super) fn write_period(period: Option<Period>, w: &mut Writer<'_>) -> Result
 }
 
 /// A domain whose expiry was moved.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "DomainRenewed")]
 #[non_exhaustive]
 pub struct Renewed {
     /// Its name.
@@ -108,6 +109,7 @@ impl Renewed {
 
 impl Decode for Renewed {
     const NAME: &'static str = "domain_renewed";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::DOMAIN];
     const ELEMENTS: &'static [&'static str] = &["renData"];
 
@@ -139,7 +141,8 @@ impl Restore {
 }
 
 /// What a [`Restore`] did.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "DomainRestored")]
 #[serde(tag = "outcome", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Restored {

@@ -5,7 +5,7 @@ use super::{DomainContact, NameServer, Role};
 use crate::ext::{fee, secdns};
 use crate::xml::{Malformed, Node, Writer};
 use crate::{
-    AuthCode, Command, ContactId, Decode, DomainName, Error, Extensions, ObjectKind, Period, Response, Result,
+    AuthCode, Command, ContactId, Decode, DomainName, Error, Extensions, ObjectKind, Period, Response, Result, Shape,
     Timestamp, TransferOp, TransferState, Verb, ns,
 };
 
@@ -148,7 +148,7 @@ impl TransferOut {
 }
 
 /// What a [`TransferOut`] did.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[serde(tag = "outcome", content = "auth_code", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum TransferredOut {
@@ -162,7 +162,7 @@ pub enum TransferredOut {
 }
 
 /// When the auth code in a reply stops working. A profile reads it by [`DecodeAs`](crate::DecodeAs).
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct AuthCodeExpiry {
     /// The last moment at which it works.
@@ -178,6 +178,7 @@ impl AuthCodeExpiry {
 
 impl Decode for AuthCodeExpiry {
     const NAME: &'static str = "auth_code_expiry";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[];
     const ELEMENTS: &'static [&'static str] = &[];
 

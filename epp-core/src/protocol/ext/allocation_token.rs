@@ -4,13 +4,14 @@ use serde::{Deserialize, Serialize};
 
 use crate::protocol::command::{Arg, Kind};
 use crate::xml::{Malformed, Node, Writer};
-use crate::{Context, Decode, Extension, Result, Secret, TransferOp, Verb, ns};
+use crate::{Context, Decode, Extension, Result, Secret, Shape, TransferOp, Verb, ns};
 
 /// The namespace.
 pub const NAMESPACE: &str = "urn:ietf:params:xml:ns:allocationToken-1.0";
 
 /// A token: goes with a check, create or transfer request, and comes with an info that asks for it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
+#[schemars(rename = "AllocationToken")]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Token {
@@ -39,6 +40,7 @@ impl Extension for Token {
 
 impl Decode for Token {
     const NAME: &'static str = "allocation_token";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["allocationToken"];
 

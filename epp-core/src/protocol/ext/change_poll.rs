@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::xml::{Malformed, Node};
-use crate::{Decode, Timestamp};
+use crate::{Decode, Shape, Timestamp};
 
 /// The namespace.
 pub const NAMESPACE: &str = "urn:ietf:params:xml:ns:changePoll-1.0";
@@ -33,7 +33,8 @@ crate::keywords! {
 }
 
 /// Who changed an object, and why.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ObjectChange")]
 #[non_exhaustive]
 pub struct Change {
     /// Which side of the change the payload shows.
@@ -62,6 +63,7 @@ pub struct Change {
 
 impl Decode for Change {
     const NAME: &'static str = "change";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["changeData"];
 

@@ -5,13 +5,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::protocol::command::{Arg, Kind};
 use crate::xml::{Malformed, Node, Writer};
-use crate::{Context, Decode, Extension, Result, Verb, ns};
+use crate::{Context, Decode, Extension, Result, Shape, Verb, ns};
 
 /// The namespace.
 pub const NAMESPACE: &str = "urn:ietf:params:xml:ns:idn-1.0";
 
 /// The table that a name is registered under: goes with a create, and comes with an info.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, Setters)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, Setters, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[setters(into, strip_option)]
 #[non_exhaustive]
@@ -48,6 +48,7 @@ impl Extension for Idn {
 
 impl Decode for Idn {
     const NAME: &'static str = "idn";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["data"];
 

@@ -4,7 +4,7 @@
 use serde::Serialize;
 
 use crate::xml::{Malformed, Node, Writer};
-use crate::{Context, Decode, Extension, Result, Secret, Timestamp, Verb, Warning};
+use crate::{Context, Decode, Extension, Result, Secret, Shape, Timestamp, Verb, Warning};
 
 /// The namespace.
 pub const NAMESPACE: &str = "urn:ietf:params:xml:ns:epp:loginSec-1.0";
@@ -35,7 +35,8 @@ impl Extension for Passwords {
 }
 
 /// What a registry has to say about the security of a login.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "SecurityEvents")]
 #[non_exhaustive]
 pub struct Events {
     /// The events.
@@ -43,7 +44,8 @@ pub struct Events {
 }
 
 /// One warning or error about a login.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "SecurityEvent")]
 #[non_exhaustive]
 pub struct Event {
     /// What it is about: `password`, `certificate`, `cipher`, `tlsProtocol`, `newPW`, `stat` or `custom`.
@@ -67,6 +69,7 @@ pub struct Event {
 
 impl Decode for Events {
     const NAME: &'static str = "login_security";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["loginSecData"];
 

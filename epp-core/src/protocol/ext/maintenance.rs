@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::Text;
 use crate::xml::{Malformed, Node, Writer};
-use crate::{Command, Decode, Response, Result, Timestamp, Verb};
+use crate::{Command, Decode, Response, Result, Shape, Timestamp, Verb};
 
 /// The namespace.
 pub const NAMESPACE: &str = "urn:ietf:params:xml:ns:epp:maintenance-1.0";
@@ -48,7 +48,8 @@ impl Command for Info {
 }
 
 /// Maintenance events: the data of an [`Info`], or a poll payload.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "MaintenanceSchedule")]
 #[non_exhaustive]
 pub struct Schedule {
     /// The events. Those of a list have only an id and dates.
@@ -56,7 +57,8 @@ pub struct Schedule {
 }
 
 /// One maintenance event.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "MaintenanceEvent")]
 #[non_exhaustive]
 pub struct Event {
     /// Its id.
@@ -98,7 +100,8 @@ pub struct Event {
 }
 
 /// A system that an event affects.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "MaintenanceSystem")]
 #[non_exhaustive]
 pub struct System {
     /// Its name, such as `EPP`.
@@ -110,7 +113,8 @@ pub struct System {
 }
 
 /// A description of an event.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "MaintenanceDescription")]
 #[non_exhaustive]
 pub struct Description {
     /// The text.
@@ -123,6 +127,7 @@ pub struct Description {
 
 impl Decode for Schedule {
     const NAME: &'static str = "maintenance";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

@@ -88,7 +88,8 @@ pub(crate) fn is_standard_name(name: &str) -> bool {
 }
 
 /// Text from a registry, with its language.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "Prose")]
 #[non_exhaustive]
 pub struct Text {
     /// The text.

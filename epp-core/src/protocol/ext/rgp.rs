@@ -6,7 +6,7 @@ use derive_setters::Setters;
 use serde::{Deserialize, Serialize};
 
 use crate::xml::{Fragment, Malformed, Node, Writer};
-use crate::{Context, Decode, Error, Extension, Result, Verb, ns};
+use crate::{Context, Decode, Error, Extension, Result, Shape, Verb, ns};
 
 /// The namespace.
 pub const NAMESPACE: &str = "urn:ietf:params:xml:ns:rgp-1.0";
@@ -25,7 +25,7 @@ crate::keywords! {
 }
 
 /// The grace periods that a domain is in: comes with an info or a restore.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct GracePeriods {
     /// The periods.
@@ -33,7 +33,7 @@ pub struct GracePeriods {
 }
 
 /// One grace period.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct GraceEntry {
     /// Which it is.
@@ -60,6 +60,7 @@ impl GracePeriods {
 
 impl Decode for GracePeriods {
     const NAME: &'static str = "rgp";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["infData", "upData"];
 
@@ -80,7 +81,8 @@ pub enum Restore {
 }
 
 /// Why and how a domain was restored.
-#[derive(Clone, Debug, Deserialize, Setters)]
+#[derive(Clone, Debug, Deserialize, Setters, schemars::JsonSchema)]
+#[schemars(rename = "RestoreReport")]
 #[serde(deny_unknown_fields)]
 #[setters(into, strip_option, generate = false)]
 #[non_exhaustive]

@@ -5,7 +5,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::protocol::command::{Arg, Kind};
 use crate::xml::{Malformed, Node, Writer};
-use crate::{Context, Decode, Error, Extension, Result, Verb, ns};
+use crate::{Context, Decode, Error, Extension, Result, Shape, Verb, ns};
 
 /// The namespace.
 pub const NAMESPACE: &str = "urn:ietf:params:xml:ns:epp:ttl-1.0";
@@ -94,7 +94,7 @@ impl Extension for Info {
 }
 
 /// The TTLs that come with an info.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Ttls {
     /// One for each record type.
@@ -102,7 +102,7 @@ pub struct Ttls {
 }
 
 /// The TTL of one record type, in seconds.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Ttl {
     /// The record type.
@@ -119,6 +119,7 @@ pub struct Ttl {
 
 impl Decode for Ttls {
     const NAME: &'static str = "ttl";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

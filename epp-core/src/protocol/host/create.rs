@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::Host;
 use crate::xml::{Malformed, Node, Writer};
-use crate::{Command, Decode, DomainName, Extensions, Response, Result, Timestamp, Verb, ns};
+use crate::{Command, Decode, DomainName, Extensions, Response, Result, Shape, Timestamp, Verb, ns};
 
 /// Creates a host (RFC 5732 section 3.2.1).
 #[derive(Clone, Debug)]
@@ -63,7 +63,8 @@ impl Command for Create {
 }
 
 /// A host that was created.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "HostCreated")]
 #[non_exhaustive]
 pub struct Created {
     /// Its name.
@@ -74,6 +75,7 @@ pub struct Created {
 
 impl Decode for Created {
     const NAME: &'static str = "host_created";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::HOST];
     const ELEMENTS: &'static [&'static str] = &["creData"];
 

@@ -3,7 +3,7 @@ use std::net::IpAddr;
 use serde::Serialize;
 
 use crate::xml::{Malformed, Node, Writer};
-use crate::{Command, Decode, DomainName, Extensions, Response, Result, StatusEntry, Timestamp, Verb, ns};
+use crate::{Command, Decode, DomainName, Extensions, Response, Result, Shape, StatusEntry, Timestamp, Verb, ns};
 
 /// Reads a host (RFC 5732 section 3.1.2).
 #[derive(Clone, Debug)]
@@ -44,7 +44,7 @@ impl Command for Info {
 }
 
 /// A host as the registry has it. A registry may leave out anything but the name.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Host {
     /// Its name.
@@ -71,6 +71,7 @@ pub struct Host {
 
 impl Decode for Host {
     const NAME: &'static str = "host";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::HOST];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

@@ -3,7 +3,7 @@ use std::fmt;
 use serde::Serialize;
 
 /// A result code (RFC 5730 section 3).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, schemars::JsonSchema)]
 pub struct Code(u16);
 
 macro_rules! codes {

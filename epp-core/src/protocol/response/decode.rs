@@ -5,6 +5,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::Warning;
+use crate::Shape;
 use crate::ext::fields::Form;
 use crate::protocol::event::Event;
 use crate::xml::{Malformed, Node};
@@ -17,6 +18,9 @@ use crate::xml::{Malformed, Node};
 pub trait Decode: Serialize + Debug + Send + Sync + Sized + 'static {
     /// Its name in JSON.
     const NAME: &'static str;
+
+    /// Its schema in the HTTP API's document: `Shape::of::<Self>()`. By default it is an open object there.
+    const SHAPE: Shape = Shape::UNKNOWN;
 
     /// The namespaces that it comes in: one for each version.
     const NAMESPACES: &'static [&'static str];
@@ -84,8 +88,9 @@ pub struct Decoder {
     pub(crate) name: &'static str,
     pub(crate) namespaces: &'static [&'static str],
     elements: &'static [&'static str],
-    pub(super) is_data: bool,
-    pub(super) repeats: bool,
+    pub(crate) is_data: bool,
+    pub(crate) repeats: bool,
+    pub(crate) shape: Shape,
     decode: Way,
     pub(super) carried: fn(Node<'_>) -> Vec<Node<'_>>,
 }
@@ -106,6 +111,7 @@ impl Decoder {
             elements: T::ELEMENTS,
             is_data: true,
             repeats: false,
+            shape: T::SHAPE,
             decode,
             carried: T::carried,
         }
@@ -144,8 +150,16 @@ impl Decoder {
             elements,
             is_data: false,
             repeats: false,
+            shape: Shape::UNKNOWN,
             decode: Way::Form(form),
             carried: |_| Vec::new(),
+        }
+    }
+
+    pub(crate) fn form(&self) -> Option<&'static Form> {
+        match self.decode {
+            Way::Code(_) => None,
+            Way::Form(form) => Some(form),
         }
     }
 

@@ -6,7 +6,7 @@ use crate::Timestamp;
 use crate::xml::{Malformed, Node, Unrecognized};
 
 /// What a server says about itself on connecting, and in answer to `hello` (RFC 5730 section 2.4).
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Greeting {
     /// The server's name.
@@ -40,7 +40,7 @@ impl std::fmt::Debug for Raw {
 }
 
 /// A server's data collection policy, in the RFC's words.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct DataPolicy {
     /// What data the client can get at.
@@ -52,7 +52,7 @@ pub struct DataPolicy {
 }
 
 /// One statement of a [`DataPolicy`].
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct PolicyStatement {
     /// Why data is collected.

@@ -1,32 +1,66 @@
 //! The JSON form of a reply, which the command line, the HTTP API and the journal share.
 
-use serde::{Serialize, Serializer};
-use serde_json::{Map, Value, json};
+use std::borrow::Cow;
 
-use super::{Code, Queue, Reason, Reply, Response, Warning};
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Serialize, Serializer};
+use serde_json::{Map, Value};
+
+use super::{Code, Greeting, Queue, Reason, Reply, Response, ServerFrame, Warning};
 use crate::xml::Unrecognized;
 
-#[derive(Serialize)]
+/// A registry's reply.
+#[derive(Serialize, JsonSchema)]
 struct Line<'a> {
+    /// The result code.
     code: Code,
+    /// The result in the registry's words.
     message: &'a str,
+    /// The language of the message.
     #[serde(skip_serializing_if = "Option::is_none")]
     lang: Option<&'a str>,
+    /// The result's details.
     reasons: &'a [Reason],
+    /// The name of the type of `data`.
     data_type: Option<&'static str>,
+    #[schemars(with = "Option<Payload>")]
     data: Value,
     /// What a reply holds beyond its first payload.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    more_data: Vec<Value>,
+    more_data: Vec<MoreData>,
+    #[schemars(with = "ReplyExtensions")]
     extensions: Map<String, Value>,
+    /// What the caller should know, though the command succeeded.
     warnings: &'a [Warning],
+    /// The poll queue, if the registry mentions it.
     queue: Option<&'a Queue>,
+    /// What a poll message means, in the words that all registries share.
     #[serde(skip_serializing_if = "Option::is_none")]
     event: Option<crate::protocol::event::Event>,
+    /// The `clTRID`.
     client_transaction_id: Option<&'a str>,
+    /// The `svTRID`.
     server_transaction_id: Option<&'a str>,
+    /// What was not understood.
     unrecognized: &'a [Unrecognized],
 }
+
+/// A further payload of a reply.
+#[derive(Serialize, JsonSchema)]
+struct MoreData {
+    /// The name of the type of `data`.
+    data_type: Option<&'static str>,
+    #[schemars(with = "Payload")]
+    data: Value,
+}
+
+/// A reply's data. The `data_type` beside it says which this is.
+#[derive(JsonSchema)]
+pub(crate) struct Payload {}
+
+/// A reply's extensions, by name.
+#[derive(JsonSchema)]
+pub(crate) struct ReplyExtensions {}
 
 impl Response {
     /// The extensions by name: all of each, or what each says about one name of a check.
@@ -53,7 +87,7 @@ impl Response {
             reasons: &self.0.reasons,
             data_type,
             data,
-            more_data: payloads.map(|(data_type, data)| json!({ "data_type": data_type, "data": data })).collect(),
+            more_data: payloads.map(|(data_type, data)| MoreData { data_type, data }).collect(),
             extensions: self.extensions_json(None),
             warnings: &self.0.warnings,
             queue: self.queue(),
@@ -75,5 +109,70 @@ impl<T: Serialize> Serialize for Reply<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let data = serde_json::to_value(&self.data).map_err(serde::ser::Error::custom)?;
         self.line(data).serialize(serializer)
+    }
+}
+
+/// The schema of a [`Line`], with other schemas for some of its keys.
+fn line_with(generator: &mut SchemaGenerator, changed: impl IntoIterator<Item = (&'static str, Schema)>) -> Schema {
+    let mut line = Line::json_schema(generator);
+    if let Some(Value::Object(properties)) = line.get_mut("properties") {
+        properties.extend(changed.into_iter().map(|(key, schema)| (key.to_owned(), schema.to_value())));
+    }
+    line
+}
+
+fn frame_schema<Data: JsonSchema>(generator: &mut SchemaGenerator) -> Schema {
+    let code = json_schema!({"type": ["integer", "null"], "description": "The result code; null for a greeting."});
+    let message = json_schema!({"type": ["string", "null"], "description": "The result, or the server's name."});
+    let data = generator.subschema_for::<Data>();
+    line_with(generator, [("code", code), ("message", message), ("data", data)])
+}
+
+impl JsonSchema for Response {
+    fn schema_name() -> Cow<'static, str> {
+        "Reply".into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        Line::json_schema(generator)
+    }
+}
+
+/// For a reply with no data of its own, `Reply<()>`, take the schema of [`Response`]: a registry may add a payload.
+impl<T: JsonSchema> JsonSchema for Reply<T> {
+    fn schema_name() -> Cow<'static, str> {
+        format!("{}Reply", T::schema_name().replace("Nullable_", "Optional")).into()
+    }
+
+    fn schema_id() -> Cow<'static, str> {
+        format!("Reply<{}>", T::schema_id()).into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let data = generator.subschema_for::<T>();
+        line_with(generator, [("data", data)])
+    }
+}
+
+impl JsonSchema for ServerFrame {
+    fn schema_name() -> Cow<'static, str> {
+        "ServerFrame".into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        frame_schema::<Option<Payload>>(generator)
+    }
+}
+
+/// Stands for a [`ServerFrame`] that is a greeting.
+pub(crate) struct Hello;
+
+impl JsonSchema for Hello {
+    fn schema_name() -> Cow<'static, str> {
+        "GreetingReply".into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        frame_schema::<Greeting>(generator)
     }
 }

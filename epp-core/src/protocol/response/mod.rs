@@ -15,8 +15,9 @@ pub use code::Code;
 use decode::Part;
 pub use decode::{Decode, DecodeAs, Decoder};
 pub use greeting::{DataPolicy, Greeting, PolicyStatement};
-pub(crate) use reader::Vocabulary;
+pub(crate) use json::{Hello, Payload, ReplyExtensions};
 pub use reader::{Reader, ServerFrame};
+pub(crate) use reader::{STANDARD, Vocabulary};
 pub use reply::Reply;
 use serde::Serialize;
 use smallvec::SmallVec;
@@ -59,7 +60,7 @@ struct Parts {
 
 /// Detail on a result: a `value`, an `extValue`, the message of a further `result`, or what a refusal says in an
 /// extension.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Reason {
     /// The code of the result that it belongs to.
@@ -73,7 +74,7 @@ pub struct Reason {
 }
 
 /// The state of the poll queue, and its first message.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Queue {
     /// The message's id.
@@ -92,7 +93,8 @@ pub struct Queue {
 }
 
 /// Something to know about a command that succeeded, such as a field that the registry ignored.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ReplyWarning")]
 #[non_exhaustive]
 pub struct Warning {
     /// A short name for programs, in snake case.

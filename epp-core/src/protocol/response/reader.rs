@@ -6,7 +6,7 @@ use crate::protocol::{check, pending, transfer};
 use crate::xml::{Document, LocalTime, Malformed, Node, Options, Span, mask, mask_prose};
 use crate::{Error, ErrorKind, Result, contact, domain, ext, host, ns};
 
-const STANDARD: &[Decoder] = &[
+pub(crate) const STANDARD: &[Decoder] = &[
     Decoder::data::<check::CheckData>(),
     Decoder::data::<domain::Domain>(),
     Decoder::data::<domain::Created>(),

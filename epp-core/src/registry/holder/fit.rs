@@ -26,7 +26,7 @@ pub struct Fit {
 }
 
 /// Something that a registry must be told about a holder.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Need {
     /// Its key in a holder file, or in the extension.

@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 use crate::settings::one_or_many;
 
 /// Whom a domain is for. Its serde form is a holder file. What a registry has no use for is passed over.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Setters)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Setters, schemars::JsonSchema)]
 #[serde(default)]
 #[setters(into, strip_option)]
 #[non_exhaustive]
@@ -27,6 +27,7 @@ pub struct Holder {
     pub org: Option<String>,
     /// Up to three lines of the address.
     #[serde(deserialize_with = "lines")]
+    #[schemars(extend("type" = ["array", "string", "null"], "items" = {"type": ["string", "null"]}))]
     #[setters(skip)]
     pub street: Vec<String>,
     /// The town or city.
@@ -35,6 +36,7 @@ pub struct Holder {
     pub province: Option<String>,
     /// The postcode.
     #[serde(deserialize_with = "text_or_number")]
+    #[schemars(extend("type" = ["string", "integer", "null"]))]
     pub postcode: Option<String>,
     /// The two-letter code of the country.
     pub country: Option<String>,
@@ -46,6 +48,7 @@ pub struct Holder {
     pub fax: Option<String>,
     /// An organisation's number in its country's register.
     #[serde(deserialize_with = "text_or_number")]
+    #[schemars(extend("type" = ["string", "integer", "null"]))]
     pub company_number: Option<String>,
     /// The VAT number.
     pub vat: Option<String>,
@@ -55,6 +58,7 @@ pub struct Holder {
     pub citizenship: Option<String>,
     /// Fields for particular registries: under each extension's name, as a contact's or a domain's create takes them.
     #[serde(deserialize_with = "object_or_nothing")]
+    #[schemars(schema_with = "object_or_nothing_schema")]
     #[setters(skip)]
     pub extensions: Map<String, Value>,
     /// Such fields given without their extension's name.
@@ -64,7 +68,7 @@ pub struct Holder {
 }
 
 /// What a [`Holder`] is in law.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum HolderKind {
@@ -123,6 +127,11 @@ fn lines<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Vec<String>, D::Er
 fn text_or_number<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Option<String>, D::Error> {
     let given = Option::<Value>::deserialize(from)?;
     given.map(crate::value::text).transpose().map_err(serde::de::Error::custom)
+}
+
+fn object_or_nothing_schema(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
+    let object = generator.subschema_for::<crate::value::AnyObject>();
+    schemars::json_schema!({"anyOf": [object, {"type": "array", "maxItems": 0, "items": {}}, {"type": "null"}]})
 }
 
 /// PHP writes an empty object as `[]`.

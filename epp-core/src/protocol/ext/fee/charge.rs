@@ -5,10 +5,10 @@ use serde::Serialize;
 
 use super::READ;
 use crate::xml::{Malformed, Node};
-use crate::{Currency, Decode, Money, Period};
+use crate::{Currency, Decode, Money, Period, Shape};
 
 /// What a command cost, or gave back.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Charge {
     /// The fees less the credits. None if there is no fee, as for a refund.
@@ -41,6 +41,7 @@ impl Charge {
 
 impl Decode for Charge {
     const NAME: &'static str = "charge";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = READ;
     const ELEMENTS: &'static [&'static str] = &["creData", "renData", "trnData", "updData", "delData"];
 
@@ -56,7 +57,8 @@ impl Decode for Charge {
 }
 
 /// One fee or credit.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "FeeItem")]
 #[non_exhaustive]
 pub struct Item {
     /// The amount.

@@ -3,10 +3,10 @@ use serde::Serialize;
 use super::charge::{net, read_items};
 use super::{Accept, Action, Item, Query, READ};
 use crate::xml::{Malformed, Node};
-use crate::{Availability, Currency, Decode, DomainName, Error, Money, Period, Result, ns};
+use crate::{Availability, Currency, Decode, DomainName, Error, Money, Period, Result, Shape, ns};
 
 /// The prices that come with a check. [`Availability::quotes`] picks out those of one name.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Prices {
     /// One for each name and command.
@@ -14,7 +14,7 @@ pub struct Prices {
 }
 
 /// The price of one command on one name.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Quote {
     /// The name; none on an info, which is about one name.
@@ -153,6 +153,7 @@ impl Prices {
 
 impl Decode for Prices {
     const NAME: &'static str = "fee";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = READ;
     const ELEMENTS: &'static [&'static str] = &["chkData", "infData"];
 

@@ -116,6 +116,18 @@ impl Field {
         if is_create && self.is_enforced() { arg.required() } else { arg }
     }
 
+    pub(super) fn reply_schema(&self) -> Value {
+        let kind = match self.kind {
+            FieldType::Text | FieldType::Date => "string",
+            FieldType::Integer => "integer",
+            FieldType::Boolean | FieldType::Flag => "boolean",
+        };
+        match self.repeated {
+            true => serde_json::json!({"description": self.help, "type": "array", "items": {"type": kind}}),
+            false => serde_json::json!({"description": self.help, "type": [kind, "null"]}),
+        }
+    }
+
     pub(super) fn is_enforced(&self) -> bool {
         self.required && !self.unconfirmed
     }

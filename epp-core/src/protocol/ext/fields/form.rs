@@ -168,6 +168,13 @@ impl Form {
         self.fields_on(READ).fold(blank, |fields, field| fields.set(&field.name, field.read(node)))
     }
 
+    /// The schema of what [`read`](Self::read) gives.
+    pub(crate) fn reply_schema(&self) -> serde_json::Value {
+        let fields: serde_json::Map<_, _> =
+            self.fields_on(READ).map(|it| (it.name.clone(), it.reply_schema())).collect();
+        serde_json::json!({"type": "object", "properties": fields})
+    }
+
     /// Checks a command's [`Fields`] against a profile's forms, before it waits for a connection, and pairs them.
     pub(crate) fn bind(forms: &'static [Self], request: &Request, extensions: &mut Extensions) -> Result<()> {
         let fitting: Vec<_> = forms.iter().filter(|form| form.goes_with(request)).collect();

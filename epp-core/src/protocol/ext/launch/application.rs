@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use super::{NAMESPACE, PHASE, Phase};
 use crate::protocol::command::{Arg, Kind};
 use crate::xml::{Malformed, Node, Writer};
-use crate::{Context, Decode, Error, Extension, Result, Verb, ns};
+use crate::{Context, Decode, Error, Extension, Result, Shape, Verb, ns};
 
 /// Points a domain info, update or delete at a launch application.
 #[derive(Clone, Debug, Deserialize, Setters)]
@@ -53,7 +53,7 @@ impl Extension for Application {
 }
 
 /// A launch application or registration: comes with a create, an info or a poll message.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct ApplicationState {
     /// The phase.
@@ -74,6 +74,7 @@ pub struct ApplicationState {
 
 impl Decode for ApplicationState {
     const NAME: &'static str = "launch";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["creData", "infData"];
 

@@ -2,7 +2,7 @@ use serde::Serialize;
 
 use super::{Issued, NAMESPACE, Phase, PhaseKind};
 use crate::xml::{Malformed, Node, Writer};
-use crate::{Command, Context, Decode, DomainName, Extension, Extensions, Response, Result, Verb, domain, ns};
+use crate::{Command, Context, Decode, DomainName, Extension, Extensions, Response, Result, Shape, Verb, domain, ns};
 
 /// Asks whether names match trademarks. Unlike a domain check, it says nothing of availability.
 #[derive(Clone, Debug)]
@@ -63,7 +63,7 @@ impl Extension for Form {
 }
 
 /// The answer to a [`ClaimsCheck`].
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Claims {
     /// The phase asked about.
@@ -73,7 +73,7 @@ pub struct Claims {
 }
 
 /// Whether one name matches a trademark.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Claim {
     /// The name.
@@ -86,6 +86,7 @@ pub struct Claim {
 
 impl Decode for Claims {
     const NAME: &'static str = "claims";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["chkData"];
 

@@ -76,6 +76,7 @@ impl fmt::Display for Phase {
 }
 
 crate::value::serde_as_text!(Phase);
+crate::value::inline_schema!(Phase, {"type": "string"});
 
 /// Makes a domain check ask about availability in a launch phase.
 #[derive(Clone, Debug, Deserialize)]
@@ -105,7 +106,7 @@ impl Extension for Check {
 }
 
 /// A claim key, a notice id or a mark code, with the validator that issued it. As text: `VALUE` or `VALUE:VALIDATOR`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Issued {
     /// The key, id or code.

@@ -4,7 +4,7 @@ use serde::Serialize;
 use super::{NAMESPACE, OrgContact, Role};
 use crate::contact::{PostalChange, check_email};
 use crate::xml::{Malformed, Node, Writer};
-use crate::{Command, Decode, Edit, Error, Phone, Response, Result, Timestamp, Verb};
+use crate::{Command, Decode, Edit, Error, Phone, Response, Result, Shape, Timestamp, Verb};
 
 /// Creates an organisation.
 #[derive(Clone, Debug, Setters)]
@@ -108,7 +108,8 @@ fn write_postal(postal: &[PostalChange], w: &mut Writer<'_>) -> Result<()> {
 }
 
 /// An organisation that was created.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "OrgCreated")]
 #[non_exhaustive]
 pub struct Created {
     /// Its id.
@@ -119,6 +120,7 @@ pub struct Created {
 
 impl Decode for Created {
     const NAME: &'static str = "org_created";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["creData"];
 

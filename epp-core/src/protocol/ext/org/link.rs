@@ -3,10 +3,11 @@ use serde::{Deserialize, Deserializer, Serialize};
 use super::LINK_NAMESPACE;
 use crate::protocol::command::{Arg, Kind};
 use crate::xml::{Malformed, Node, Writer};
-use crate::{Context, Decode, Error, Extension, Result, Verb, ns};
+use crate::{Context, Decode, Error, Extension, Result, Shape, Verb, ns};
 
 /// An organisation in a role towards an object. As text: `reseller=ID`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "OrgLink")]
 #[non_exhaustive]
 pub struct Link {
     /// The role.
@@ -39,7 +40,8 @@ fn write_all(links: &[Link], w: &mut Writer<'_>, need_ids: bool) -> Result<()> {
 }
 
 /// An object's organisations: goes with a create, and comes with an info.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
+#[schemars(rename = "OrgLinks")]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Links {
@@ -71,6 +73,7 @@ impl Extension for Links {
 
 impl Decode for Links {
     const NAME: &'static str = "org";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[LINK_NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

@@ -21,7 +21,8 @@ pub const NAMESPACE: &str = "urn:ietf:params:xml:ns:epp:org-1.0";
 pub const LINK_NAMESPACE: &str = "urn:ietf:params:xml:ns:epp:orgext-1.0";
 
 /// Something that an organisation acts as.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "OrgRole")]
 #[non_exhaustive]
 pub struct Role {
     /// `registrar`, `reseller`, `privacyproxy`, `dns-operator` or another.
@@ -54,7 +55,7 @@ impl<T: Into<String>> From<T> for Role {
 }
 
 /// A contact of an organisation.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct OrgContact {
     /// `admin`, `billing`, `tech`, `abuse`, or the name of a custom role.

@@ -4,7 +4,7 @@ use super::{NAMESPACE, OrgContact, Role};
 use crate::contact::PostalInfo;
 use crate::protocol::check;
 use crate::xml::{Malformed, Node, Writer};
-use crate::{CheckData, Command, Decode, Phone, Response, Result, Timestamp, Verb};
+use crate::{CheckData, Command, Decode, Phone, Response, Result, Shape, Timestamp, Verb};
 
 /// Asks which organisation ids are free.
 #[derive(Clone, Debug)]
@@ -62,7 +62,7 @@ impl Command for Info {
 }
 
 /// An organisation as the registry has it.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Org {
     /// Its id.
@@ -101,6 +101,7 @@ pub struct Org {
 
 impl Decode for Org {
     const NAME: &'static str = "org";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

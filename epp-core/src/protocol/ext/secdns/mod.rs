@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::protocol::command::{Arg, Kind};
 use crate::xml::{Malformed, Node, Writer};
-use crate::{Context, Decode, DomainName, Error, Extension, Result, Verb, ns};
+use crate::{Context, Decode, DomainName, Error, Extension, Result, Shape, Verb, ns};
 
 /// The namespace.
 pub const NAMESPACE: &str = "urn:ietf:params:xml:ns:secDNS-1.1";
@@ -17,7 +17,7 @@ pub const NAMESPACE: &str = "urn:ietf:params:xml:ns:secDNS-1.1";
 /// A DS record. As text, its four fields (`12345 13 2 49FD46E6…`), or its whole line from a zone file.
 ///
 /// Two are equal whatever the case of their digests.
-#[derive(Clone, Debug, Eq, Serialize)]
+#[derive(Clone, Debug, Eq, Serialize, schemars::JsonSchema)]
 #[non_exhaustive]
 pub struct Ds {
     /// The key tag.
@@ -37,7 +37,8 @@ pub struct Ds {
 }
 
 /// A DNSKEY record. As text, its four fields (`257 3 13 AQPJ…`), or its whole line from a zone file.
-#[derive(Clone, Debug, Eq, Serialize)]
+#[derive(Clone, Debug, Eq, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "DnsKey")]
 #[non_exhaustive]
 pub struct Key {
     /// The flags: 257 for a key-signing key.
@@ -143,7 +144,7 @@ fn write_records(ds: &[Ds], keys: &[Key], w: &mut Writer<'_>) -> Result<()> {
 }
 
 /// A domain's DNSSEC data: goes with a create, and comes with an info.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Setters)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Setters, schemars::JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[setters(strip_option)]
 #[non_exhaustive]
@@ -177,8 +178,11 @@ impl Extension for Dnssec {
     const NAME: &'static str = "secdns";
     const EXTENDS: &'static [(Verb, &'static str)] = &[(Verb::Create, ns::DOMAIN)];
     const FIELDS: &'static [Arg] = &[
-        Arg::keyword("ds", Kind::Text, "a DS record: \"KEYTAG ALGORITHM TYPE DIGEST\"").repeated(),
-        Arg::keyword("keys", Kind::Text, "a key: \"FLAGS PROTOCOL ALGORITHM KEY\"").word("dnskey").repeated(),
+        Arg::keyword("ds", Kind::Text, "a DS record: \"KEYTAG ALGORITHM TYPE DIGEST\"").with_shape::<Ds>().repeated(),
+        Arg::keyword("keys", Kind::Text, "a key: \"FLAGS PROTOCOL ALGORITHM KEY\"")
+            .with_shape::<Key>()
+            .word("dnskey")
+            .repeated(),
         MAX_SIG_LIFE,
     ];
 
@@ -195,6 +199,7 @@ impl Extension for Dnssec {
 
 impl Decode for Dnssec {
     const NAME: &'static str = "secdns";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 
@@ -265,10 +270,16 @@ impl Extension for Update {
     const NAME: &'static str = "secdns";
     const EXTENDS: &'static [(Verb, &'static str)] = &[(Verb::Update, ns::DOMAIN)];
     const FIELDS: &'static [Arg] = &[
-        Arg::keyword("add_ds", Kind::Text, "a DS record: \"KEYTAG ALGORITHM TYPE DIGEST\"").word("add ds").repeated(),
-        Arg::keyword("remove_ds", Kind::Text, "a DS record").word("rem ds").repeated(),
-        Arg::keyword("add_keys", Kind::Text, "a key: \"FLAGS PROTOCOL ALGORITHM KEY\"").word("add dnskey").repeated(),
-        Arg::keyword("remove_keys", Kind::Text, "a key").word("rem dnskey").repeated(),
+        Arg::keyword("add_ds", Kind::Text, "a DS record: \"KEYTAG ALGORITHM TYPE DIGEST\"")
+            .with_shape::<Ds>()
+            .word("add ds")
+            .repeated(),
+        Arg::keyword("remove_ds", Kind::Text, "a DS record").with_shape::<Ds>().word("rem ds").repeated(),
+        Arg::keyword("add_keys", Kind::Text, "a key: \"FLAGS PROTOCOL ALGORITHM KEY\"")
+            .with_shape::<Key>()
+            .word("add dnskey")
+            .repeated(),
+        Arg::keyword("remove_keys", Kind::Text, "a key").with_shape::<Key>().word("rem dnskey").repeated(),
         Arg::keyword("remove_all", Kind::Boolean, "remove all DS records and keys").word("rem dnssec"),
         MAX_SIG_LIFE,
         Arg::keyword("urgent", Kind::Boolean, "ask for the change to be published at once"),
