@@ -1,0 +1,116 @@
+//! Many names at once, at any registries: export them, edit that in a spreadsheet, plan and apply.
+
+mod apply;
+pub(crate) mod cell;
+mod file;
+
+pub use apply::Apply;
+use epp_core::{DomainName, Registries, Result, Status};
+pub use file::{PlanFile, Row};
+use futures_util::stream::{self, BoxStream, StreamExt};
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
+
+use crate::ensure::Survey;
+use crate::hosts::Known;
+use crate::state::State;
+use crate::{Ensure, Outcome};
+
+/// The keys of a row of [`export`]. A plan reads `name_servers`, `ds`, `keys` and `locked`; the rest are only shown.
+pub const EXPORT_COLUMNS: &[&str] =
+    &["name", "name_servers", "ds", "keys", "locked", "expires", "registrant", "statuses", "registry", "error"];
+
+/// What became of one [`Row`], or would.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Line {
+    /// The line of the file that the row starts on.
+    pub line: u64,
+    /// Its name, or what stands in place of one.
+    pub name: String,
+    /// Its changes, or why it has none or was not finished.
+    pub result: Result<Outcome>,
+}
+
+/// The outcome's fields or the error's, with `name` and `changes` either way.
+impl Serialize for Line {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut line = json!({ "name": self.name, "line": self.line, "status": "failed", "changes": [] });
+        let rest = self.result.as_ref().map_or_else(|error| json!(error), |outcome| json!(outcome));
+        if let (Some(line), Value::Object(rest)) = (line.as_object_mut(), rest) {
+            line.extend(rest);
+        }
+        line.serialize(serializer)
+    }
+}
+
+/// Enough at once to keep every connection busy, and few enough never to fill a registry's queue.
+fn width(registries: &Registries) -> usize {
+    registries.iter().map(|registry| registry.session().concurrency() * 2).max().unwrap_or(1)
+}
+
+/// Reads names from whichever registries they belong to: each name with its row of [`EXPORT_COLUMNS`], in order.
+pub fn export<'a>(
+    registries: &'a Registries,
+    names: impl IntoIterator<Item = DomainName, IntoIter: Send + 'a>,
+) -> BoxStream<'a, (DomainName, Result<Value>)> {
+    let read = move |name: DomainName| async move {
+        let row = export_row(registries, &name).await;
+        (name, row)
+    };
+    stream::iter(names).map(read).buffered(width(registries)).boxed()
+}
+
+async fn export_row(registries: &Registries, name: &DomainName) -> Result<Value> {
+    let registry = registries.route(name)?;
+    let state = State::read_own(&**registry, name).await?;
+    Ok(json!({
+        "name": name,
+        "name_servers": state.name_servers.iter().map(|server| &server.name).collect::<Vec<_>>(),
+        "ds": state.dnssec.ds.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        "keys": state.dnssec.keys.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        "locked": if state.has(&Status::ClientTransferProhibited) { "yes" } else { "no" },
+        "expires": state.expiry,
+        "registrant": state.registrant,
+        "statuses": state.statuses.iter().map(|entry| &entry.status).collect::<Vec<_>>(),
+        "registry": registry.name(),
+        "error": null,
+    }))
+}
+
+/// What [`Apply`] would do with these rows: a line for each, in order. It sends no change.
+pub fn plan<'a>(
+    registries: &'a Registries,
+    rows: impl IntoIterator<Item = Row, IntoIter: Send + 'a>,
+) -> BoxStream<'a, Line> {
+    let known = std::sync::Arc::new(Known::default());
+    let preview = move |Row { line, name, wish }: Row| {
+        let known = known.clone();
+        async move { Line { line, name, result: survey(registries, wish, &known).await.map(Work::preview) } }
+    };
+    stream::iter(rows).map(preview).buffered(width(registries)).boxed()
+}
+
+enum Work<'a> {
+    /// The row asks for nothing, so its name is not even read.
+    Nothing(Box<Outcome>),
+    Surveyed(Box<Survey<'a>>),
+}
+
+impl Work<'_> {
+    fn preview(self) -> Outcome {
+        match self {
+            Self::Nothing(outcome) => *outcome,
+            Self::Surveyed(survey) => survey.preview(),
+        }
+    }
+}
+
+async fn survey<'a>(registries: &'a Registries, wish: Result<Ensure>, known: &Known) -> Result<Work<'a>> {
+    let wish = wish?;
+    let registry = &**registries.route(&wish.name)?;
+    Ok(match wish == Ensure::new(&wish.name) {
+        true => Work::Nothing(Box::new(Outcome::new(registry, &wish.name))),
+        false => Work::Surveyed(Box::new(Survey::read(registry, &wish, known).await?)),
+    })
+}
