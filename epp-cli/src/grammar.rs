@@ -262,7 +262,7 @@ fn value(arg: &Arg, word: &str) -> Result<Value> {
         Kind::Xml => {
             xml::to_utf8(&paths::read(path, limits::FRAME)?).map_err(|why| paths::unreadable(path, why))?.into()
         }
-        Kind::File => text(limits::TEXT)?.into(),
+        Kind::File => paths::read_table(path, limits::TEXT)?.into(),
         Kind::Json => serde_json::from_str(&text(limits::JSON)?)
             .map_err(|why| paths::unreadable(path, format!("it is not one JSON value: {why}")))?,
         _ => word.into(),

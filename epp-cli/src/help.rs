@@ -34,6 +34,9 @@ pub(crate) fn usage(grammar: &Grammar) -> String {
 pub(crate) fn options(operation: &Operation) -> &'static [Opt] {
     match operation.name() {
         check::NAME => check::OPTIONS,
+        crate::portfolio::EXPORT => crate::portfolio::EXPORT_OPTIONS,
+        crate::portfolio::PLAN => output::rows::OPTIONS,
+        crate::portfolio::APPLY => crate::portfolio::APPLY_OPTIONS,
         _ if !operation.columns().is_empty() => output::rows::OPTIONS,
         _ => &[],
     }

@@ -20,6 +20,7 @@ mod logging;
 mod misplaced;
 mod output;
 mod paths;
+mod portfolio;
 mod sandbox;
 mod script;
 mod shell;

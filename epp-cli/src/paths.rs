@@ -38,6 +38,20 @@ pub(crate) fn read(path: &Path, limit: usize) -> Result<Vec<u8>> {
     epp_core::text::read_at_most(open(path)?, limit).map_err(|error| unreadable(path, error))
 }
 
+/// A file that a spreadsheet may have saved, in Unicode or as Windows-1252.
+pub(crate) fn read_table(path: &Path, limit: usize) -> Result<String> {
+    let bytes = read(path, limit)?;
+    let is_wide = crate::check::list::wide_encoding(&bytes).map_err(|why| unreadable(path, why))?.is_some();
+    match epp_core::text::decode_file(&bytes) {
+        Ok(text) => Ok(text),
+        Err(line) if is_wide => Err(unreadable(path, format!("line {line} is not UTF-16"))),
+        Err(_) => {
+            crate::output::note(format!("{} is not UTF-8, so it is read as Windows-1252", path.display()));
+            Ok(encoding_rs::WINDOWS_1252.decode_without_bom_handling(&bytes).0.replace("ï»¿", ""))
+        }
+    }
+}
+
 pub(crate) fn unreadable(path: &Path, why: impl std::fmt::Display) -> Error {
     Error::invalid(format!("cannot read {}: {why}", path.display()))
 }

@@ -122,6 +122,14 @@ pub(crate) const OPERATIONS: &[Operation] = &[
         Finding::COLUMNS,
         |call| Box::pin(bridge::renewals(call)),
     ).with_result::<bridge::RenewalRow>(),
+    Operation::listing(
+        "renewal-plan",
+        "Make a plan file for `apply` from an export's auto-bill and next-bill",
+        crate::portfolio::renewal_plan::COLUMNS,
+        |call| Box::pin(async { crate::portfolio::renewal_plan::renewal_plan(call) }),
+    )
+    .with_args(&[Arg::positional("export", File, "what `export` wrote, as JSON Lines or CSV")])
+    .with_example("portfolio.jsonl"),
     Operation::change("import-fields", "Load an export into the journal, for the bridge to give back", |call| {
         Box::pin(bridge::import(call))
     }).with_result::<bridge::Imported>().with_json_example(r#"{"export": "name,auto_bill,auto_period\nexample.co.uk,30,2\n"}"#)

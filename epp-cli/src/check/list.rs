@@ -17,31 +17,31 @@ use crate::{output, paths, script};
 const HEAD: usize = 64 << 10;
 
 /// One row that should hold a name.
-pub(super) struct Entry {
+pub(crate) struct Entry {
     /// The row's text, if it is not a name.
-    pub(super) text: String,
-    pub(super) name: Result<DomainName>,
+    pub(crate) text: String,
+    pub(crate) name: Result<DomainName>,
     /// How far into the file it is, for the progress bar.
-    pub(super) offset: u64,
+    pub(crate) offset: u64,
 }
 
 impl Entry {
-    pub(super) fn given(name: DomainName) -> Self {
+    pub(crate) fn given(name: DomainName) -> Self {
         Self { text: String::new(), name: Ok(name), offset: 0 }
     }
 }
 
-pub(super) struct List {
+pub(crate) struct List {
     entries: mpsc::Receiver<Result<Entry>>,
     failure: Option<Error>,
     chunk: usize,
     /// The size of the file, unless it is a pipe.
-    pub(super) length: Option<u64>,
+    pub(crate) length: Option<u64>,
 }
 
 impl List {
     /// Up to a chunk of entries, and fewer if the input is slow to come.
-    pub(super) async fn next(&mut self) -> Result<Option<Vec<Entry>>> {
+    pub(crate) async fn next(&mut self) -> Result<Option<Vec<Entry>>> {
         let mut received = Vec::new();
         self.entries.recv_many(&mut received, self.chunk).await;
         while (1..self.chunk).contains(&received.len()) {
@@ -58,7 +58,15 @@ impl List {
     }
 }
 
-pub(super) fn read(path: &Path, column: Option<&str>, chunk: usize) -> Result<List> {
+/// Names that were given as words.
+pub(crate) fn of(names: Vec<DomainName>) -> List {
+    let chunk = names.len().max(1);
+    let (sender, entries) = mpsc::channel(chunk);
+    names.into_iter().for_each(|name| _ = sender.try_send(Ok(Entry::given(name))));
+    List { entries, failure: None, chunk, length: None }
+}
+
+pub(crate) fn read(path: &Path, column: Option<&str>, chunk: usize) -> Result<List> {
     if path == Path::new("-") && script::stdin_is_taken() {
         return Err(Error::invalid("standard input holds the script, so --from needs a file"));
     }
@@ -140,7 +148,7 @@ impl Reader {
 }
 
 /// UTF-16, with or without its mark.
-fn wide_encoding(start: &[u8]) -> Result<Option<&'static Encoding>, &'static str> {
+pub(crate) fn wide_encoding(start: &[u8]) -> Result<Option<&'static Encoding>, &'static str> {
     match start {
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
             Err("it is a spreadsheet or an archive: save it as CSV")

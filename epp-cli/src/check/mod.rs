@@ -1,7 +1,7 @@
 //! `check domain`, which unlike other commands goes to several registries at once, and can read its names from a file.
 
 mod layout;
-mod list;
+pub(crate) mod list;
 
 use std::collections::{HashMap, HashSet};
 use std::path::Path;

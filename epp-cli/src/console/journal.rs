@@ -8,6 +8,7 @@ use serde::de::IgnoredAny;
 
 use super::Console;
 use super::dry_store::DryStore;
+use super::notes::KeptNotes;
 use crate::paths;
 
 impl Console {
@@ -31,14 +32,15 @@ impl Console {
     /// The journal's hook comes after the console's, so a dry run records nothing.
     pub(super) async fn journalled_config(&mut self) -> Result<Config> {
         let config = self.config().await?;
-        if !Journal::is_configured(&config) {
-            return Ok(config);
-        }
-        let journal = self.journal().await?;
-        let config = journal.attach(config);
-        Ok(match self.flags.dry_run {
-            true => config.map_registries(|registry| registry.bridge_store(Arc::new(DryStore(journal.clone())))),
-            false => config,
-        })
+        let journal = if Journal::is_configured(&config) { Some(self.journal().await?) } else { None };
+        let config = match &journal {
+            Some(journal) if self.flags.dry_run => {
+                journal.attach(config).map_registries(|it| it.bridge_store(Arc::new(DryStore(journal.clone()))))
+            }
+            Some(journal) => journal.attach(config),
+            None => config,
+        };
+        let notes = Arc::new(KeptNotes::new(journal, self.flags.sandbox, self.flags.dry_run));
+        Ok(config.map_registries(|registry| registry.notes(notes.clone())))
     }
 }

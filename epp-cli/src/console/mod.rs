@@ -4,6 +4,7 @@ mod changes;
 mod dry_store;
 mod frames;
 mod journal;
+mod notes;
 mod operations;
 mod session;
 mod signals;
@@ -22,7 +23,7 @@ use crate::output::{self, Printer};
 use crate::script::Lines;
 use crate::status::Status;
 use crate::targets::{self, Targets};
-use crate::{builtin, help, tools};
+use crate::{builtin, help, portfolio, tools};
 
 pub(crate) struct Console {
     /// The flags, as later settings have changed them.
@@ -83,6 +84,9 @@ impl Console {
                 let result = tool.run(self).await;
                 signals.clear();
                 Some(result)
+            }
+            None if words.first().is_some_and(|word| word == portfolio::APPLY) => {
+                Some(self.dispatch(None, words, lines).await)
             }
             tool => tokio::select! {
                 biased;
@@ -170,6 +174,23 @@ impl Console {
     /// Waits for Ctrl-C or SIGTERM.
     pub(crate) async fn interrupt(&self) {
         self.signals.next().await;
+    }
+
+    /// For a command that meets signals itself: a step that one simply ends.
+    pub(crate) async fn interruptible(
+        &mut self,
+        step: impl AsyncFnOnce(&mut Self) -> Result<Status>,
+    ) -> Result<Status> {
+        let signals = self.signals.clone();
+        tokio::select! {
+            result = step(self) => result,
+            () = signals.next() => Ok(Status::Interrupted),
+        }
+    }
+
+    /// Accounts for the changes that were on their way when a command was dropped.
+    pub(crate) async fn see_through(&self) -> Status {
+        self.changes.see_through(&self.printer, &self.signals).await
     }
 
     /// The configuration, with the flags applied and the console's hooks attached.

@@ -12,27 +12,36 @@ use crate::output::progress::Progress;
 use crate::output::rows::Rows;
 use crate::status::Status;
 use crate::words::Options;
-use crate::{check, help};
+use crate::{check, help, portfolio};
 
 impl Console {
     pub(super) async fn run_operation(&mut self, words: &[String]) -> Result<Status> {
         // Mistakes in the words are found with every profile's grammar, before any configuration is needed.
         let mut every = Profile::all();
+        let words = &with_list_export(words);
         let Some((operation, rest)) = grammar::find(&every, words) else {
             return Err(help::unknown(&self.profiles().await, words));
         };
         let (options, rest) = Options::take(rest, help::options(operation))?;
-        if operation.name() == check::NAME {
-            return check::run(self, operation, &rest, &options).await;
-        }
-        if operation.name() == "hello" && rest.is_empty() {
-            return self.hello().await;
+        match operation.name() {
+            check::NAME => return check::run(self, operation, &rest, &options).await,
+            portfolio::EXPORT => return portfolio::export(self, &rest, &options).await,
+            portfolio::PLAN => return portfolio::plan(self, &rest, &options).await,
+            portfolio::APPLY => return portfolio::apply(self, &rest, &options).await,
+            "hello" if rest.is_empty() => return self.hello().await,
+            _ => {}
         }
         if Grammar::new(operation, &every).complete(&rest).is_err() {
             // The word may be of a profile file that the configuration names.
             every.extend(self.configured_profiles().await?);
         }
         let placed = Grammar::new(operation, &every).complete(&rest)?;
+        if operation.spans_registries() {
+            let mut lines = Vec::new();
+            let outcome = operation.run_across(&self.registries().await?, placed.to_json()?, &mut lines).await;
+            let shown = self.printer.lines(&lines);
+            return outcome.and(shown).map(|()| lines.iter().filter_map(status_of).max().unwrap_or(Status::Done));
+        }
         // The only operation that names its registry in its data.
         if operation.name() == "reconcile" && self.flags.registry.is_none() {
             let args = placed.to_json()?;
@@ -87,6 +96,16 @@ impl Console {
         let is_open = operation.name() == "reconcile" && results.lines.iter().any(|it| it["verdict"] == "cannot_tell");
         results.rows.map_or(Ok(()), Rows::finish).map(|()| if is_open { Status::OutcomeUnknown } else { worst })
     }
+}
+
+/// `export --from` is for any registry, whatever `export` alone means in a profile.
+fn with_list_export(words: &[String]) -> Vec<String> {
+    let mut words = words.to_vec();
+    let has_list = words.iter().any(|word| word == "--from" || word.starts_with("--from="));
+    if has_list && matches!(&words[..], [first, second, ..] if first == "export" && second != "names") {
+        words.insert(1, "names".to_owned());
+    }
+    words
 }
 
 /// The status of a line that is one name's failure.

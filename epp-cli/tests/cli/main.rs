@@ -4,6 +4,7 @@
 mod bulk;
 mod contract;
 mod operator;
+mod orders;
 mod own_profile;
 mod pepper;
 mod registries_page;

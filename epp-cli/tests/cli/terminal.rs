@@ -69,3 +69,13 @@ fn the_shell_asks_for_a_password_completes_switches_registry_and_keeps_no_secret
         .sees("\x1b[32m1300");
     terminal.prompts("> ").types("exit\r").session.exp_eof().unwrap();
 }
+
+#[test]
+fn apply_shows_its_plan_and_changes_nothing_without_a_yes() {
+    let (user, test, _com) = crate::orders::with_names(&["a.test"]);
+    user.write("plan.csv", "name,locked\na.test,yes\n");
+    for (answer, ending, updates) in [("\n", "Nothing was changed", 0), ("y\n", "1 changed", 1)] {
+        Terminal::open(&user, "apply plan.csv", false).sees("a.test").sees("[y/N]").types(answer).sees(ending);
+        assert_eq!(received(&test, "update").len(), updates);
+    }
+}

@@ -6,6 +6,7 @@ mod commands;
 mod crash;
 mod https;
 mod load;
+mod orders;
 mod outages;
 mod postgres;
 #[allow(dead_code)]

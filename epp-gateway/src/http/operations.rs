@@ -42,7 +42,7 @@ pub(super) async fn handle(
     let key = idempotency::key(&headers)?;
     let routing = Routing { registries: &shared.registries, client: &client };
     let shares = routing.shares(&name, parameters.registry.as_deref(), &args)?;
-    let job = Job { shared: shared.clone(), client, shares, args };
+    let job = Job { shared: shared.clone(), client, shares, args, is_registry_named: parameters.registry.is_some() };
     if !job.authorize()? {
         // A query needs no key, and ends with this future if its client goes.
         return Ok(job.run().await);
@@ -81,6 +81,7 @@ struct Job {
     client: Arc<Client>,
     shares: Vec<Share>,
     args: Map<String, Value>,
+    is_registry_named: bool,
 }
 
 impl Job {
@@ -106,6 +107,9 @@ impl Job {
     async fn run(&self) -> Outcome {
         let mut lines = Vec::new();
         let result = match &self.shares[..] {
+            [share, ..] if share.operation.spans_registries() => {
+                on_behalf_of(self.client.name.clone(), self.run_across(share, &mut lines)).await
+            }
             [share] => on_behalf_of(self.client.name.clone(), self.run_on(share, &mut lines)).await,
             _ => on_behalf_of(self.client.name.clone(), self.check_everywhere(&mut lines)).await,
         };
@@ -119,6 +123,15 @@ impl Job {
             mask_secrets(&mut outcome.body);
         }
         outcome
+    }
+
+    async fn run_across(&self, first: &Share, lines: &mut Vec<Value>) -> Result<()> {
+        let all = &self.shared.registries;
+        let own = match self.is_registry_named {
+            true => all.only(first.registry.name())?,
+            false => all.keeping(|name| self.shares.iter().any(|share| share.registry.name() == name)),
+        };
+        first.operation.run_across(&own, self.args.clone(), lines).await
     }
 
     async fn run_on(&self, share: &Share, lines: &mut Vec<Value>) -> Result<()> {

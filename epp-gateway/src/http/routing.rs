@@ -22,7 +22,8 @@ pub(super) struct Routing<'a> {
 }
 
 impl<'a> Routing<'a> {
-    /// Each registry that the request goes to, with the positions of its domains. Only a check can have several.
+    /// Each registry that the request goes to, with the positions of its domains. Only a check, or an operation that
+    /// spans registries, can have several.
     pub(super) fn shares(
         &self,
         name: &str,
@@ -39,6 +40,9 @@ impl<'a> Routing<'a> {
                 unknown_choice("operation", name, &names),
             ));
         };
+        if operation.spans_registries() {
+            return self.span(name, named);
+        }
         let domains = if named.is_some() { Vec::new() } else { operation.domains(args)? };
         if domains.is_empty() {
             return Ok(vec![self.share(named.map_or_else(|| self.sole(name), |named| self.get(named))?, name)?]);
@@ -55,6 +59,15 @@ impl<'a> Routing<'a> {
             return Err(Error::invalid(format!("`{name}` takes names of one registry at a time")).into());
         }
         Ok(shares)
+    }
+
+    /// An operation that routes its own names gets the registry that is named, or else all that the client has.
+    fn span(&self, name: &str, named: Option<&str>) -> Result<Vec<Share>, Outcome> {
+        let mut chosen = named.map_or_else(|| Ok(self.own().collect()), |named| self.get(named).map(|it| vec![it]))?;
+        if chosen.is_empty() {
+            chosen.push(self.sole(name)?);
+        }
+        chosen.into_iter().map(|registry| self.share(registry, name)).collect()
     }
 
     fn share(&self, registry: &Arc<dyn Registry>, name: &str) -> Result<Share, Outcome> {

@@ -3,7 +3,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use epp_core::{Error, Money, Registries, Result};
-use futures_util::stream::{self, StreamExt};
+use futures_util::future::{BoxFuture, FutureExt};
+use futures_util::stream::{self, BoxStream, StreamExt};
 
 use super::{Line, Row, Work, survey, width};
 use crate::hosts::Known;
@@ -51,25 +52,28 @@ impl Apply {
         let (mut rows, width, known) = (rows.into_iter(), width(registries), &Known::default());
         let mut left = self.max_cost.clone();
         while !self.is_stopped() {
-            let read = |Row { line, name, wish }| async move { (line, name, survey(registries, wish, known).await) };
-            let batch: Vec<_> = rows.by_ref().take(width * TURNS).map(read).collect();
-            if batch.is_empty() {
+            let mut reads = Vec::new();
+            for Row { line, name, wish } in rows.by_ref().take(width * TURNS) {
+                reads.push(async move { (line, name, survey(registries, wish, known).await) }.boxed());
+            }
+            if reads.is_empty() {
                 return;
             }
-            let going = stream::iter(batch).take_while(|_| std::future::ready(!self.is_stopped()));
-            let surveyed: Vec<_> = going.buffered(width).collect().await;
-
-            let change = |(line, name, work): (u64, String, Result<_>)| {
+            let (mut surveyed, mut changes) = (self.until_stopped(reads, width), Vec::new());
+            while let Some((line, name, work)) = surveyed.next().await {
                 let work = work.and_then(|work| set_aside(work, &mut left));
-                async move { Line { line, name, result: carry_out(work, known).await } }
-            };
-            let changes: Vec<_> = surveyed.into_iter().map(change).collect();
-            let mut lines =
-                stream::iter(changes).take_while(|_| std::future::ready(!self.is_stopped())).buffered(width);
+                changes.push(async move { Line { line, name, result: carry_out(work, known).await } }.boxed());
+            }
+            let mut lines = self.until_stopped(changes, width);
             while let Some(line) = lines.next().await {
                 visit(line);
             }
         }
+    }
+
+    /// The results in order, of so many at a time. One that has begun is finished.
+    fn until_stopped<'a, T: Send + 'a>(&'a self, work: Vec<BoxFuture<'a, T>>, width: usize) -> BoxStream<'a, T> {
+        stream::iter(work).take_while(|_| std::future::ready(!self.is_stopped())).buffered(width).boxed()
     }
 }
 

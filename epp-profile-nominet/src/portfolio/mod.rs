@@ -1,5 +1,7 @@
 //! Every name on a tag, for keeping what the standard platform will not.
 
+pub(crate) mod export_file;
+pub(crate) mod renewal_plan;
 mod report;
 
 use std::collections::{HashMap, HashSet};

@@ -8,7 +8,7 @@ use crate::Billing;
 
 /// Nominet has published no mapping from the old fields, so each of these is our reading of what it has published.
 pub(crate) mod advice {
-    pub(crate) const RENEWAL: &str = "run `epp apply` daily on a plan file that renews the name before it expires, or choose \
+    pub(crate) const RENEWAL: &str = "make a plan file with `epp renewal-plan` and run `epp apply` on it daily, or choose \
         auto-renew for the whole accreditation (the default is auto-delete)";
     pub(crate) const LAPSE: &str = "under auto-delete let the name lapse; under auto-renew delete it";
     pub(crate) const NOTES: &str = "keep the text in your own records (`epp export` saves it)";

@@ -21,6 +21,7 @@ mod nominet;
 mod nominet_limits;
 mod nominet_renewal;
 mod nominet_standard;
+mod orders;
 mod outside;
 mod poll;
 mod profile_files;
