@@ -1,12 +1,13 @@
 //! What the registry says about the account: its money, its password and its software.
 
+use epp_core::poll::{Event, EventKind};
 use epp_core::xml::{Malformed, Node};
 use epp_core::{Decimal, Decode, Timestamp};
 use serde::Serialize;
 
 use crate::ns;
 
-/// The account's credit, which comes with a login, and in a poll message when it runs low.
+/// The account's credit, which comes with a login and in poll messages.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Credit {
@@ -25,6 +26,11 @@ impl Decode for Credit {
 
     fn decode(node: Node<'_>) -> Result<Self, Malformed> {
         Ok(Self { credit: node.need("credit")?, until: node.get("untilDate"), needed: node.get("creditNeeded") })
+    }
+
+    fn event(&self) -> Option<Event> {
+        let is_low = self.credit <= Decimal::ZERO || self.needed.is_some_and(|needed| needed > self.credit);
+        is_low.then(|| Event::new(EventKind::LowBalance, None::<&str>))
     }
 }
 
@@ -47,6 +53,10 @@ impl Decode for Debit {
 
     fn decode(node: Node<'_>) -> Result<Self, Malformed> {
         Ok(Self { name: node.need("name")?, date: node.get("debitDate"), amount: node.get("amount") })
+    }
+
+    fn event(&self) -> Option<Event> {
+        Some(Event::new(EventKind::Other, [&self.name]))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use epp_core::domain::NameServer;
 use epp_core::ext::secdns::Ds;
+use epp_core::poll::{Event, EventKind};
 use epp_core::xml::{Malformed, Node};
 use epp_core::{Decode, DomainName, Timestamp};
 use serde::Serialize;
@@ -92,6 +93,10 @@ impl Decode for DnsCheck {
             Some(report) => Self::read_first_version(node, report.need_child("domain")?),
             None => Self::read(node),
         })
+    }
+
+    fn event(&self) -> Option<Event> {
+        Some(Event::new(EventKind::Other, &self.name))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use epp_core::Decode;
 use epp_core::ext::rgp;
+use epp_core::poll::{Event, EventKind};
 use epp_core::xml::{Malformed, Node};
 use serde::Serialize;
 
@@ -35,6 +36,13 @@ impl Decode for StatusChange {
             own_statuses: statuses(target.children("ownStatus")),
         })
     }
+
+    fn event(&self) -> Option<Event> {
+        let has = |status: &str| self.statuses.iter().chain(&self.grace_periods).any(|it| it == status);
+        let kinds = [("redemptionPeriod", EventKind::Deleted), ("serverHold", EventKind::Suspended)];
+        let kind = kinds.into_iter().find(|(status, _)| has(status)).map_or(EventKind::Other, |(_, kind)| kind);
+        Some(Event::new(kind, [&self.name]))
+    }
 }
 
 /// A language alone says nothing. Any text beside it is left to be reported as unrecognized.
@@ -48,6 +56,8 @@ pub(crate) fn statuses<'a>(nodes: impl Iterator<Item = Node<'a>>) -> Vec<String>
 pub struct Names {
     /// The domains.
     pub names: Vec<String>,
+    #[serde(skip)]
+    are_deleted: bool,
 }
 
 impl Decode for Names {
@@ -56,7 +66,13 @@ impl Decode for Names {
     const ELEMENTS: &'static [&'static str] = &["simpleMsgData"];
 
     fn decode(node: Node<'_>) -> Result<Self, Malformed> {
-        Ok(Self { names: node.all("name") })
+        // Only the message's text says what happened.
+        let is_deletion = |it: Node<'_>| it.is(epp_core::ns::EPP, "msg") && it.text() == "Domain has been deleted";
+        Ok(Self { names: node.all("name"), are_deleted: node.root().descendants().any(is_deletion) })
+    }
+
+    fn event(&self) -> Option<Event> {
+        Some(Event::new(if self.are_deleted { EventKind::Deleted } else { EventKind::Other }, &self.names))
     }
 }
 
@@ -77,5 +93,9 @@ impl Decode for LostDelegation {
 
     fn decode(node: Node<'_>) -> Result<Self, Malformed> {
         Ok(Self { names: node.all("name"), name_server: node.get("ns") })
+    }
+
+    fn event(&self) -> Option<Event> {
+        Some(Event::new(EventKind::Other, &self.names))
     }
 }

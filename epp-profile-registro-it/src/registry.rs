@@ -1,6 +1,7 @@
 use epp_core::balance::Balance;
 use epp_core::ext::secdns::{self, Dnssec};
 use epp_core::facts::Plain;
+use epp_core::holder::Fit;
 use epp_core::reconcile::{Reconciled, Unresolved, Verdict};
 use epp_core::{
     Capabilities, Code, Edit, Error, ErrorKind, Extensions, Registry, RegistryConfig, Reply, Result, Session,
@@ -47,6 +48,10 @@ impl Registry for RegistroIt {
 
     fn capabilities(&self) -> &Capabilities {
         self.plain.capabilities()
+    }
+
+    fn fit_holder(&self, fit: &mut Fit) {
+        holder::fit(fit);
     }
 
     /// Only a login shows the credit, so the session's connections are replaced once their commands are answered.

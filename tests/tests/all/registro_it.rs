@@ -9,6 +9,7 @@ use epp_core::{ContactId, Profile, Registry, TransferOp, contact};
 use epp_profile_registro_it::{DnsCheck, Trade, reason_code};
 use epp_sandbox::suite::Suite;
 use epp_sandbox::{Builder, Fault, OTHER_USER, PASSWORD, Sandbox, USER};
+use serde_json::json;
 
 use crate::fixture::{Fixture, days, fails, name, person, response};
 use crate::web_front::WebFront;
@@ -139,4 +140,25 @@ async fn reconcile_sees_through_the_refusal_of_a_name_that_does_not_exist() {
         let lost = fails(it.registry.create_domain(create).await, OutcomeUnknown, "");
         assert_eq!(it.registry.reconcile(lost.unresolved().unwrap()).await.unwrap().verdict, expected);
     }
+}
+
+#[tokio::test]
+async fn a_portable_holder_gets_only_the_data_that_follows_from_it() {
+    let it = start().await;
+    let fit = |mut holder: serde_json::Value| {
+        (holder["name"], holder["city"], holder["email"]) = ("Ann".into(), "X".into(), "a@example.com".into());
+        it.registry.fit(&serde_json::from_value(holder).unwrap(), &name("a.it"), "registrant")
+    };
+    let foreign = fit(json!({ "kind": "organisation", "org": "A", "country": "de", "company_number": "HRB 1" }));
+    let expected = json!({ "consent": false, "nationality": "DE", "entity_type": 7, "reg_code": "HRB 1" });
+    assert_eq!((foreign.faults(), &foreign.contact_fields()["it_contact"]), (&[][..], &expected));
+    it.registry.create_contact(foreign.contact().unwrap()).await.unwrap();
+
+    let italian =
+        fit(json!({ "kind": "organisation", "org": "A", "country": "IT", "province": "BZ", "vat": "IT01234567890" }));
+    assert_eq!(italian.contact_fields()["it_contact"]["reg_code"], "01234567890");
+    assert!(matches!(italian.faults(), [only] if only.contains("entity_type")), "{:?}", italian.faults());
+
+    let faults = fit(json!({ "kind": "person", "country": "DE" })).faults().concat();
+    assert!(faults.contains("citizenship") && faults.contains("reg_code"), "{faults}");
 }

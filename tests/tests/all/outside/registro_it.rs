@@ -89,6 +89,22 @@ fn the_published_replies_decode() {
     );
 }
 
+#[tokio::test]
+#[ignore = "needs ../shared"]
+async fn the_published_messages_say_what_happened() {
+    let it = start().await;
+    for (frame, kind, name) in [
+        ("guide-poll-deleted", "deleted", "esempio.it"),
+        ("guide-poll-status", "deleted", "esempio.it"),
+        ("guide-poll-dns-error", "other", "pippo2.it"),
+        ("guide-poll-transfer-pending", "transfer_requested", "esempio.it"),
+    ] {
+        it.sandbox.inject("poll", super::replay("registro-it", frame));
+        let message = it.registry.poll().await.unwrap().into_message().unwrap();
+        assert_eq!(json!(message)["event"], json!({ "kind": kind, "names": [name] }), "{frame}");
+    }
+}
+
 /// No such reply was published, so these are ours, and the registry's schemas vouch for their shape.
 #[test]
 #[ignore = "needs xmllint and ../shared"]
