@@ -34,13 +34,17 @@ use std::io::IsTerminal;
 use std::process::ExitCode;
 
 // A program has the profiles that it links.
+use epp_profile_afnic as _;
 use epp_profile_centralnic as _;
+use epp_profile_eurid as _;
 use epp_profile_files as _;
+use epp_profile_fury as _;
 use epp_profile_generic as _;
 use epp_profile_godaddy as _;
 use epp_profile_identity_digital as _;
 use epp_profile_nominet as _;
 use epp_profile_registro_it as _;
+use epp_profile_sidn as _;
 use epp_profile_verisign as _;
 use epp_transport_https as _;
 

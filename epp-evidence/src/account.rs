@@ -6,7 +6,7 @@ use epp_core::reconcile::Verdict;
 use epp_core::{Error, Profile, Registry, Result};
 use epp_sandbox::suite::Suite;
 use epp_sandbox::{OTHER_USER, PASSWORD, Sandbox};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 /// A simulated registry and two accounts. It dereferences to the first.
 pub struct Bench {
@@ -49,7 +49,8 @@ impl Bench {
     /// The error of an operation that must fail with no change sent.
     pub async fn refuse(&self, operation: &str, args: Value) -> Error {
         let changes = || {
-            let frames = self.commands().into_iter().filter(|frame| !frame.contains("<login"));
+            let frames =
+                self.commands().into_iter().filter(|frame| !frame.contains("<login") && !frame.contains("<logout"));
             frames.filter(|it| self.ours.session().parse_raw(it.as_bytes()).unwrap().verb().is_change()).count()
         };
         let before = changes();
@@ -64,6 +65,21 @@ impl Bench {
             assert!(error.code().is_some(), "{operation} was not sent: {error}");
         }
         self.commands().pop().unwrap()
+    }
+
+    /// A contact for a role, made of a person in Germany with these fields changed; or what the registry lacks for one.
+    pub async fn holder(&self, changes: Value, domain: &str, role: &str) -> Result<String, Vec<String>> {
+        let mut holder = json!({
+            "kind": "person", "name": "Erika Muster", "given_name": "Erika", "family_name": "Muster",
+            "street": "Heidestraße 17", "city": "Berlin", "postcode": "10115", "country": "DE",
+            "email": "erika@example.com", "voice": "+49 30 901820", "language": "de", "citizenship": "DE",
+        });
+        changes.as_object().unwrap().iter().for_each(|(key, value)| holder[key] = value.clone());
+        let fit = self.ours.fit(&serde_json::from_value(holder).unwrap(), &domain.parse().unwrap(), role);
+        match fit.faults() {
+            [] => Ok(self.ours.create_contact(fit.contact().unwrap()).await.unwrap().data.id.to_string()),
+            faults => Err(faults.to_vec()),
+        }
     }
 
     /// Every frame that has been sent.

@@ -23,6 +23,9 @@ fn tree(node: Node<'_>) -> String {
     if node.is(epp_core::ns::EPP, "extension") {
         children.sort();
     }
+    // The order of a domain's contacts means nothing.
+    let contact = format!("{{{}}}contact[", epp_core::ns::DOMAIN);
+    children.chunk_by_mut(|one, next| one.starts_with(&contact) && next.starts_with(&contact)).for_each(<[_]>::sort);
     format!("{{{}}}{}{attributes:?}{:?}[{}]\n", node.namespace(), node.name(), text, children.concat())
 }
 
@@ -39,6 +42,12 @@ pub fn published(path: &str) -> String {
 #[track_caller]
 pub fn assert_same(ours: &str, theirs: &str) {
     assert_eq!(whole(ours), whole(theirs));
+}
+
+/// Each of these is in some frame, so that a check of them all is known to cover it.
+#[track_caller]
+pub fn assert_covered(frames: &[String], parts: &[&str]) {
+    parts.iter().for_each(|part| assert!(frames.iter().any(|frame| frame.contains(part)), "no frame has {part}"));
 }
 
 /// Validates frames against a registry's own schemas.

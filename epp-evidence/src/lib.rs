@@ -10,7 +10,7 @@ mod replies;
 use std::path::{Path, PathBuf};
 
 pub use account::Bench;
-pub use commands::{assert_same, published, validate};
+pub use commands::{assert_covered, assert_same, published, validate};
 pub use replies::{decode_frames, expect};
 
 /// The reference material, which lies beside the checkout.

@@ -68,3 +68,21 @@ fn a_users_own_file_is_simulated_and_keeps_its_state() {
     assert_eq!(shown[0]["extensions"]["sea"]["depth"], 12);
     user.epp("--sandbox --profile mu.toml selftest").exits(0).says("14 passed");
 }
+
+#[test]
+fn an_info_that_makes_a_code_is_held_by_a_dry_run() {
+    let user = Operator::new();
+    user.epp("--sandbox create domain a.eu").exits(0);
+    for command in ["transfer-out a.eu", "info domain a.eu new-code request"] {
+        user.epp(&format!("--sandbox --json --dry-run {command}")).exits(0).says("\"dry_run\":true");
+    }
+    assert!(user.epp("--sandbox --json info domain a.eu").exits(0).json()[0]["data"]["auth_code"].is_null());
+    user.epp("--sandbox transfer-out a.eu").exits(0).says("expires");
+}
+
+#[test]
+fn what_few_registries_have_is_refused_elsewhere_with_the_alternative() {
+    let user = Operator::new();
+    user.epp("--sandbox schedule-delete a.com 2118-01-01").exits(2).says("`delete domain` on the day");
+    user.epp("--sandbox transfer domain a.com request a-code ns ns.example.net").exits(2).says("once it has arrived");
+}

@@ -40,6 +40,7 @@ impl Turn<'_, '_> {
         ensure(matches!(domain.phase, Phase::Redemption { .. }), 2304, "The domain has not been deleted")?;
         billing::charge(self.cx, &domain.name, "restore", 0)?;
         rgp::reinstate(&mut domain, self.now());
+        domain.record.updated = Some((self.user().to_owned(), self.now()));
         self.store(domain)
     }
 

@@ -15,9 +15,7 @@ pub(super) async fn validate_with_suite(profile: &str, tours: impl IntoIterator<
     }
     let history = tours.into_iter().chain([it]).flat_map(|it| it.sandbox.history());
     let frames: Vec<_> = history.flat_map(|exchange| [exchange.command, exchange.reply]).collect();
-    for part in wanted {
-        assert!(frames.iter().any(|frame| frame.contains(part)), "no frame has {part}");
-    }
+    epp_evidence::assert_covered(&frames, wanted);
     validate(profile, &frames);
 }
 

@@ -1,0 +1,9 @@
+//! The profile on its simulation, and against what others wrote.
+#![allow(clippy::unwrap_used)]
+
+mod behaviour;
+mod care;
+mod gateway;
+mod outside;
+
+use epp_profile_eurid as _;
