@@ -3,8 +3,10 @@
 //! Contenders take turns within each round, and a figure is the median of the rounds, so that a change in the
 //! machine's load falls on all of them alike.
 
+mod changes;
 mod clients;
 mod codec;
+mod daemon;
 mod gateway;
 mod rate;
 mod replies;
@@ -17,10 +19,12 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + 
 
 type Part = (&'static str, fn() -> Result);
 
-const PARTS: [Part; 5] = [
+const PARTS: [Part; 7] = [
     ("codec", codec::run),
     ("rate", rate::run),
     ("gateway", gateway::run),
+    ("changes", changes::run),
+    ("million", changes::million),
     ("bulk", scale::bulk),
     ("list", scale::list),
 ];

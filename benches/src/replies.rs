@@ -40,6 +40,20 @@ pub(crate) fn check<'a>(names: impl Iterator<Item = &'a str>, id: &str) -> Strin
     response(1000, &(data + "\n      </domain:chkData>\n    </resData>"), id)
 }
 
+pub(crate) fn create(name: &str, id: &str) -> String {
+    let data = format!(
+        r#"
+    <resData>
+      <domain:creData xmlns:domain="urn:ietf:params:xml:ns:domain-1.0">
+        <domain:name>{name}</domain:name>
+        <domain:crDate>2027-01-01T00:00:00.0Z</domain:crDate>
+        <domain:exDate>2028-01-01T00:00:00.0Z</domain:exDate>
+      </domain:creData>
+    </resData>"#
+    );
+    response(1000, &data, id)
+}
+
 pub(crate) fn info(id: &str) -> String {
     let data = r#"
     <resData>

@@ -106,6 +106,8 @@ fn answer(command: &str) -> String {
     let id = texts("clTRID>").next().unwrap_or("none");
     if command.contains("<check") {
         replies::check(texts("name>"), id)
+    } else if command.contains("<create") {
+        replies::create(texts("name>").next().unwrap_or_default(), id)
     } else if command.contains("<hello") {
         replies::greeting()
     } else {

@@ -32,4 +32,5 @@ mod messages;
 mod opening;
 mod reconcile;
 mod sharing;
+mod upgrade;
 mod verdicts;
