@@ -135,7 +135,7 @@ pub(crate) fn million() -> Result {
 }
 
 /// A search that finds nothing is the one that would read every row.
-const READS: [&str; 9] = [
+const READS: [&str; 16] = [
     "/v1/journal/changes",
     "/v1/journal/changes?name=none.test",
     "/v1/journal/changes?reference=none",
@@ -144,5 +144,12 @@ const READS: [&str; 9] = [
     "/v1/journal/changes?since=2000-01-01",
     "/v1/journal/changes?since=2999-01-01",
     "/v1/journal/changes?until=2000-01-01",
+    "/v1/journal/changes?until=2999-01-01",
     "/metrics",
+    "/console/",
+    "/console/changes",
+    "/console/changes?state=unknown",
+    "/console/changes?state=pending",
+    "/console/changes/1",
+    "/console/name?name=none.test",
 ];

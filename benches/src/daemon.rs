@@ -12,7 +12,7 @@ use tokio::net::TcpStream;
 use crate::Result;
 use crate::server::Server;
 
-pub(crate) const TOKEN: &str = "the-token-of-the-benchmark";
+const TOKEN: &str = "the-token-of-the-benchmark";
 
 pub(crate) struct Daemon {
     process: Child,
@@ -68,13 +68,16 @@ impl Daemon {
         Ok(Round { per_second: count / elapsed.as_secs_f64(), median_ms, p99_ms, cpu_micros, kilobytes })
     }
 
-    /// The median time of a `GET`, in milliseconds.
+    /// The median time of a `GET` from the API or the console, in milliseconds.
     pub(crate) fn time_get(&self, path: &str) -> Result<f64> {
         let (address, request) = (self.address.clone(), format!("GET {path}"));
         crate::on_one_thread(async move {
             let (mut caller, mut times) = (Caller::connect(&address).await?, Vec::new());
+            let (head, _) = caller.exchange("POST /console/login", "", &format!("client=bench&secret={TOKEN}")).await?;
+            let cookie = head.lines().find_map(|line| line.strip_prefix("set-cookie: ")?.split(';').next());
+            let cookie = format!("Cookie: {}\r\n", cookie.ok_or("the console refused the login")?);
             for _ in 0..5 {
-                times.push(caller.ask(&request, "", "").await?.as_secs_f64() * 1e3);
+                times.push(caller.ask(&request, &cookie, "").await?.as_secs_f64() * 1e3);
             }
             Ok(crate::median(times))
         })
@@ -125,7 +128,17 @@ impl Caller {
 
     /// Fails unless the answer is a fresh 200.
     async fn ask(&mut self, request: &str, header: &str, body: &str) -> Result<Duration> {
-        let (started, length) = (Instant::now(), body.len());
+        let started = Instant::now();
+        let (head, body) = self.exchange(request, header, body).await?;
+        if !head.starts_with("HTTP/1.1 200") || head.contains("idempotent-replayed") {
+            return Err(format!("{request} got {head}{}", String::from_utf8_lossy(&body)).into());
+        }
+        Ok(started.elapsed())
+    }
+
+    /// Gives the answer's head and body.
+    async fn exchange(&mut self, request: &str, header: &str, body: &str) -> Result<(String, Vec<u8>)> {
+        let length = body.len();
         let head = format!("{request} HTTP/1.1\r\nHost: bench\r\nAuthorization: Bearer {TOKEN}\r\n{header}");
         self.0.write_all(format!("{head}Content-Length: {length}\r\n\r\n{body}").as_bytes()).await?;
         let mut head = String::new();
@@ -133,9 +146,6 @@ impl Caller {
         let length = head.lines().find_map(|line| line.strip_prefix("content-length: ")).ok_or("no length")?;
         let mut body = vec![0; length.parse()?];
         self.0.read_exact(&mut body).await?;
-        if !head.starts_with("HTTP/1.1 200") || head.contains("idempotent-replayed") {
-            return Err(format!("{request} got {head}{}", String::from_utf8_lossy(&body)).into());
-        }
-        Ok(started.elapsed())
+        Ok((head, body))
     }
 }

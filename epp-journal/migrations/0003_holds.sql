@@ -7,6 +7,11 @@ ALTER TABLE epp_changes ADD COLUMN decided_at BIGINT;
 CREATE INDEX epp_changes_pending ON epp_changes (id) WHERE state = 'pending';
 
 CREATE INDEX epp_changes_by_registry ON epp_changes (registry, id);
+CREATE INDEX epp_changes_by_client_and_registry ON epp_changes (client, registry, id);
+DROP INDEX epp_changes_by_time;
+CREATE INDEX epp_changes_by_time ON epp_changes (sent_at, id);
+DROP INDEX epp_changes_by_reference;
+CREATE INDEX epp_changes_by_reference ON epp_changes (reference, id) WHERE reference IS NOT NULL;
 
 -- One row, which is written to see whether writes work.
 CREATE TABLE epp_health (

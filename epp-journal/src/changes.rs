@@ -8,7 +8,7 @@ use epp_core::{Code, Error, Result};
 
 use crate::browse::spelling;
 use crate::database::{Statement, Value, sql, time};
-use crate::scope::bind_list;
+use crate::scope::{bind, bind_list};
 use crate::{Entry, Journal, State};
 
 /// Why a change whose process has ended is unknown.
@@ -113,28 +113,46 @@ impl Search {
         Self { ids: Some(ids), ..Self::new() }
     }
 
-    fn to_statement(&self) -> Statement {
+    /// Whether it has a condition that few changes meet, and whose index gives them in no order.
+    fn is_pinpoint(&self) -> bool {
+        [&self.name, &self.claim, &self.charge, &self.client_transaction_id].iter().any(|it| it.is_some())
+    }
+
+    /// Whether it has a condition that is better to start from than a client, a registry or a time.
+    fn is_narrow(&self) -> bool {
+        self.is_pinpoint() || self.is_unresolved || self.is_pending || self.ids.is_some() || self.reference.is_some()
+    }
+
+    /// Adding `''` or 0 to a column keeps a database from choosing its index, and so reading most of the journal.
+    fn to_statement(&self, span: Span) -> Statement {
         let mut statement = sql!(
             "SELECT id, sent_at, registry, account, client, reference, owner, unresolved, state, updated_at, code, \
              detail, server_transaction_id, reply FROM epp_changes WHERE 1 = 1"
         );
-        let name = self.name.as_deref().map(spelling);
+        let id = if self.is_pinpoint() { "id + 0" } else { "id" };
+        let unindexed = if self.is_narrow() { " || ''" } else { "" };
+        let text = |text: &Option<String>| text.clone().map(Value::from);
         let conditions = [
-            ("id < $?", self.before_id.map(Value::from)),
-            ("request IN (SELECT request FROM epp_change_names WHERE name = $?)", name.map(Value::from)),
-            ("registry = $?", self.registry.clone().map(Value::from)),
-            ("client = $?", self.client.clone().map(Value::from)),
-            ("reference = $?", self.reference.clone().map(Value::from)),
-            ("claim = $?", self.claim.clone().map(Value::from)),
-            ("charge = $? AND charge <> ''", self.charge.clone().map(Value::from)),
-            ("request = $?", self.client_transaction_id.clone().map(Value::from)),
-            ("sent_at >= $?", self.since.map(Value::from)),
-            ("sent_at < $?", self.until.map(Value::from)),
+            (&*format!("{id} < ?"), self.before_id.map(Value::from)),
+            ("id >= ?", span.first.map(Value::from)),
+            ("id <= ?", span.last.map(Value::from)),
+            (
+                "request IN (SELECT request FROM epp_change_names WHERE name = ?)",
+                text(&self.name.as_deref().map(spelling)),
+            ),
+            (&format!("registry{unindexed} = ?"), text(&self.registry)),
+            (&format!("client{unindexed} = ?"), text(&self.client)),
+            ("reference = ?", text(&self.reference)),
+            ("claim = ?", text(&self.claim)),
+            ("charge = ? AND charge <> ''", text(&self.charge)),
+            ("request = ?", text(&self.client_transaction_id)),
+            ("sent_at + 0 >= ?", self.since.map(Value::from)),
+            ("sent_at + 0 < ?", self.until.map(Value::from)),
         ];
         for (condition, value) in conditions {
             let Some(value) = value else { continue };
-            statement.values.push(value);
-            statement.sql += &format!(" AND {}", condition.replace('?', &statement.values.len().to_string()));
+            let place = bind(&mut statement, value);
+            statement.sql += &format!(" AND {}", condition.replace('?', &place));
         }
         let flags = [
             (" AND state IN ('in_flight', 'unknown')", self.is_unresolved),
@@ -146,10 +164,17 @@ impl Search {
             let places = bind_list(&mut statement, ids.iter().copied());
             statement.sql += &format!(" AND id IN ({places})");
         }
-        statement.values.push(self.limit.unwrap_or(u64::MAX).into());
-        statement.sql += &format!(" ORDER BY id DESC LIMIT ${}", statement.values.len());
+        let limit = bind(&mut statement, self.limit.unwrap_or(u64::MAX));
+        statement.sql += &format!(" ORDER BY {id} DESC LIMIT {limit}");
         statement
     }
+}
+
+/// The ids between which a search's changes lie, as far as is known.
+#[derive(Clone, Copy, Default)]
+struct Span {
+    first: Option<i64>,
+    last: Option<i64>,
 }
 
 type Text = Option<String>;
@@ -160,7 +185,8 @@ impl Journal {
     pub async fn search(&self, search: &Search) -> Result<Vec<Entry>> {
         let mut alive = HashMap::new();
         let mut entries = Vec::new();
-        for row in self.database().read::<Row>(search.to_statement()).await?.into_iter().rev() {
+        let statement = search.to_statement(self.span_of(search).await?);
+        for row in self.database().read::<Row>(statement).await?.into_iter().rev() {
             let (owner, mut entry) = self.decode(row)?;
             if entry.state == State::InFlight {
                 let is_alive = match alive.get(&owner) {
@@ -176,6 +202,27 @@ impl Journal {
             entries.push(entry);
         }
         Ok(entries)
+    }
+
+    /// Turns a search's times into ids, from the index of times alone. Clocks differ, so the two orders may too.
+    async fn span_of(&self, search: &Search) -> Result<Span> {
+        // A period that runs up to now, and has this many changes, fills a page from the journal's end.
+        const MANY: i64 = 20_000;
+        if search.is_narrow() || (search.since.is_none() && search.until.is_none()) {
+            return Ok(Span::default());
+        }
+        let most = if search.until.is_some() { i64::MAX } else { MANY };
+        let select = sql!(
+            "SELECT count(*), coalesce(min(id), 0), coalesce(max(id), 0) FROM \
+             (SELECT id FROM epp_changes WHERE sent_at >= $1 AND sent_at < $2 ORDER BY sent_at LIMIT $3) AS period",
+            search.since.unwrap_or(DateTime::<Utc>::MIN_UTC),
+            search.until.unwrap_or(DateTime::<Utc>::MAX_UTC),
+            most,
+        );
+        Ok(match self.database().read::<(i64, i64, i64)>(select).await?.pop() {
+            Some((count, first, last)) if count < most => Span { first: Some(first), last: Some(last) },
+            _ => Span::default(),
+        })
     }
 
     /// The change with this id.

@@ -62,9 +62,9 @@ fn purchase(verb: Verb, namespace: &str, frame: &str, account: Option<&Account>)
     }
 }
 
-/// The first element that is not the envelope's.
+/// The first element that is not the envelope's, nor a registry's copy of that.
 fn object(document: &Document) -> Option<Node<'_>> {
-    document.root().descendants().find(|node| node.namespace() != node.root().namespace())
+    document.root().descendants().find(|node| node.namespace() != node.root().namespace() && node.name() != "command")
 }
 
 /// Stands for the object of a command that names none in a way that we know.
@@ -75,7 +75,7 @@ fn content(frame: &str) -> String {
 }
 
 impl Journal {
-    /// Fails if an unresolved change has this charge, saying which and what to do.
+    /// Fails if an unresolved change still has this charge, saying which and what to do.
     pub(crate) async fn hold_back(&self, charge: &str) -> Result<()> {
         let Some(Entry { id, command, state, .. }) = self.search(&Search::holding(charge)).await?.pop() else {
             return Ok(());

@@ -69,14 +69,17 @@ impl Journal {
         let row = |charge, state| Box::new(ChangeRow::new(request, owner, unresolved.clone(), charge, state));
         loop {
             let record = Record::Change(row(&charge, State::InFlight), claim.as_deref().map(Claim::begin_change));
-            match self.database().records.write(Work::Record(record.into())).await.map(|written| written.fate) {
+            match self.database().changes.write(Work::Record(record.into())).await.map(|written| written.fate) {
                 Ok(Fate::Recorded) => break,
                 Ok(Fate::KeyTaken) => {
                     claim.inspect(|claim| claim.note_lost());
                     return Err(idempotency::lost());
                 }
-                // It is not held if what stood in its way had an outcome by the time that we looked.
-                Ok(Fate::Repeat) => self.hold_back(&charge).await?,
+                Ok(Fate::Repeat) => {
+                    // What stands in its way may be a change of ours whose result is waiting for a commit.
+                    self.database().flush_results().await;
+                    self.hold_back(&charge).await?;
+                }
                 Err(unwritten) => {
                     if unwritten.is_in_doubt {
                         // An insert waits for a commit that is still on its way, where an update would miss its row.

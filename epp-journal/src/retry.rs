@@ -29,13 +29,13 @@ impl Journal {
     }
 
     pub(crate) async fn record(&self, record: Arc<Record>) -> Result<()> {
-        let written = self.database().records.write(Work::Record(record.clone())).await;
+        let written = self.database().results.write(Work::Record(record.clone())).await;
         written.map(drop).map_err(|it| it.error).inspect_err(|_| self.record_later(vec![record], None))
     }
 
     /// Queues a record at once, to share a commit with whatever follows it.
     pub(crate) fn record_soon(&self, record: Arc<Record>) -> impl Future<Output = Result<()>> + use<> {
-        let (journal, written) = (self.clone(), self.database().records.write_soon(Work::Record(record.clone())));
+        let (journal, written) = (self.clone(), self.database().results.write_soon(Work::Record(record.clone())));
         async move {
             written.await.map(drop).map_err(|it| it.error).inspect_err(|_| journal.record_later(vec![record], None))
         }
@@ -43,7 +43,7 @@ impl Journal {
 
     /// Writes each record after the one before. Until then, the key of `claim` stays in use.
     pub(crate) fn record_later(&self, records: Vec<Arc<Record>>, claim: Option<Arc<Claim>>) {
-        let writer = self.database().records.clone();
+        let writer = self.database().results.clone();
         self.in_background(async move {
             let (_claim, mut pause) = (claim, Pause(FIRST_DELAY));
             for record in records {

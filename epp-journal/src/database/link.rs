@@ -111,6 +111,8 @@ async fn connect(target: &Target, is_by_key_only: bool) -> sqlx::Result<Open> {
         Target::Sqlite(options) => {
             // Each number of rows makes a statement of its own.
             let options = SqliteConnectOptions::clone(options).statement_cache_capacity(5 * MAX_ROWS);
+            // A statement of many rows keeps an undo log, which need not be a file.
+            let options = options.pragma("temp_store", "MEMORY").pragma("cache_size", "-16000");
             SqliteConnection::connect_with(&options).await.map(Open::Sqlite)
         }
         Target::Postgres(options) => {

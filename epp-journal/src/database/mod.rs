@@ -1,5 +1,6 @@
 //! One way to run SQL on either database. Every value is bound, never written into the SQL.
 
+mod checkpoints;
 mod link;
 mod statement;
 mod writer;
@@ -17,6 +18,7 @@ use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{Connection, PgConnection, PgPool, SqlitePool};
 
+use self::checkpoints::{Checkpoints, LONGEST_LOG};
 pub(crate) use self::link::{Link, Target};
 pub(crate) use self::statement::{Row, Statement, Value, sql};
 use self::writer::Script;
@@ -35,9 +37,10 @@ pub(crate) struct Database {
     /// Where it is, with no password.
     pub(crate) name: Arc<str>,
     pub(crate) target: Target,
-    /// Writes changes, their results and their idempotency keys.
-    pub(crate) records: Writer,
-    /// Writes all else. PostgreSQL has a second writer for it, so that no change waits for another process's turn.
+    /// The writers of changes that are about to be sent, of results, and of all else. On SQLite they are one. On
+    /// PostgreSQL one works while another waits for the disk, or for another process's turn.
+    pub(crate) changes: Writer,
+    pub(crate) results: Writer,
     scripts: Writer,
 }
 
@@ -61,25 +64,28 @@ impl Database {
             .journal_mode(SqliteJournalMode::Wal)
             .synchronous(SqliteSynchronous::Full)
             .pragma("fullfsync", "ON")
+            .pragma("wal_autocheckpoint", LONGEST_LOG.to_string())
             .foreign_keys(true)
             .busy_timeout(TIMEOUT / 2);
         let pool = SqlitePoolOptions::new().max_connections(4).test_before_acquire(false).connect_with(options.clone());
         let pool = Pool::Sqlite(pool.await.map_err(|error| failed(&error))?);
         let target = Target::Sqlite(options.into());
-        let writer = Writer::start(Link::new(target.clone()), name.clone());
-        Ok(Self { pool, name, target, records: writer.clone(), scripts: writer })
+        let checkpoints = Checkpoints::start(Link::new(target.clone()));
+        let writer = Writer::start(Link::new(target.clone()), Some(checkpoints), name.clone());
+        Ok(Self { pool, name, target, changes: writer.clone(), results: writer.clone(), scripts: writer })
     }
 
     pub(crate) async fn postgres(options: &PgConnectOptions) -> Result<Self> {
         let (user, database) = (options.get_username(), options.get_database().unwrap_or_default());
         let name: Arc<str> =
             format!("postgres://{user}@{}:{}/{database}", options.get_host(), options.get_port()).into();
-        let pool = PgPoolOptions::new().max_connections(5).acquire_timeout(TIMEOUT / 4);
+        let pool = PgPoolOptions::new().max_connections(4).acquire_timeout(TIMEOUT / 4);
         let target = Target::Postgres(options.clone().into());
         let database = Self {
             pool: Pool::Postgres(pool.connect_lazy_with(options.clone())),
-            records: Writer::start(Link::new(target.clone()).by_key_only(), name.clone()),
-            scripts: Writer::start(Link::new(target.clone()), name.clone()),
+            changes: Writer::start(Link::new(target.clone()).by_key_only(), None, name.clone()),
+            results: Writer::start(Link::new(target.clone()).by_key_only(), None, name.clone()),
+            scripts: Writer::start(Link::new(target.clone()), None, name.clone()),
             name,
             target,
         };
@@ -121,6 +127,12 @@ impl Database {
             .map(drop)
     }
 
+    /// Completes once the results that are now waiting have been written, or have failed.
+    pub(crate) async fn flush_results(&self) {
+        let nothing = Script { turn: None, statements: Vec::new(), patience: TIMEOUT };
+        let _ = self.results.write(Work::Script(nothing)).await;
+    }
+
     async fn run<T: Row>(&self, script: Script) -> Result<Vec<T>> {
         let written = self.scripts.write(Work::Script(script)).await.map_err(|unwritten| unwritten.error)?;
         written.rows.decode().map_err(|error| self.error(error))
@@ -128,7 +140,7 @@ impl Database {
 
     /// Finishes the writes in hand first.
     pub(crate) async fn close(&self) {
-        tokio::join!(self.records.close(), self.scripts.close());
+        tokio::join!(self.changes.close(), self.results.close(), self.scripts.close());
         match &self.pool {
             Pool::Sqlite(pool) => pool.close().await,
             Pool::Postgres(pool) => drop(tokio::time::timeout(TIMEOUT / 4, pool.close()).await),

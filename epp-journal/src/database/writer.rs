@@ -10,7 +10,7 @@ use tokio::time::{Instant, timeout_at};
 use tokio_util::sync::CancellationToken;
 
 use super::statement::Rows;
-use super::{Link, Statement, TIMEOUT, cause, failure, sql, within};
+use super::{Checkpoints, Link, Statement, TIMEOUT, cause, failure, sql, within};
 use crate::records::{self, Fate, Record};
 
 const MAX_GROUP: usize = 256;
@@ -62,10 +62,10 @@ pub(crate) struct Writer {
 }
 
 impl Writer {
-    pub(super) fn start(link: Link, name: Arc<str>) -> Self {
+    pub(super) fn start(link: Link, checkpoints: Option<Checkpoints>, name: Arc<str>) -> Self {
         let (jobs, queue) = mpsc::unbounded_channel();
         let writer = Self { jobs, name, closing: CancellationToken::new(), closed: CancellationToken::new() };
-        let task = Task { link, name: writer.name.clone(), queue, closing: writer.closing.clone() };
+        let task = Task { link, checkpoints, name: writer.name.clone(), queue, closing: writer.closing.clone() };
         let closed = writer.closed.clone().drop_guard();
         tokio::spawn(async move {
             let _closed = closed;
@@ -99,6 +99,7 @@ impl Writer {
 
 struct Task {
     link: Link,
+    checkpoints: Option<Checkpoints>,
     name: Arc<str>,
     queue: mpsc::UnboundedReceiver<Job>,
     closing: CancellationToken,
@@ -121,6 +122,10 @@ impl Task {
                 Err((Stage::Work, sqlx::Error::Database(_))) if group.len() > 1 => self.commit_singly(group).await,
                 Err(failed) => group.into_iter().for_each(|job| _ = job.reply.send(Err(self.unwritten(&failed)))),
             }
+            self.checkpoints.iter().for_each(Checkpoints::note_commit);
+        }
+        if let Some(checkpoints) = self.checkpoints {
+            checkpoints.close().await;
         }
         self.link.close().await;
     }

@@ -106,7 +106,7 @@ impl Claim {
     /// Stores the result that repeats of the request get. Says whether the key was ours.
     pub(super) async fn finish(self: Arc<Self>, result: &Value) -> Result<bool> {
         let record = Arc::new(Record::Key(self.row(Some(&result.to_string()))));
-        let written = self.journal.database().records.write(Work::Record(record.clone())).await;
+        let written = self.journal.database().results.write(Work::Record(record.clone())).await;
         let results = {
             let mut progress = lock(&self.progress);
             progress.is_held = false;

@@ -17,6 +17,8 @@ on_both!(
     a_key_that_a_dead_process_took_and_never_used_is_free,
     a_request_that_was_held_back_leaves_its_key_free,
     a_key_stored_with_its_quotes_still_counts,
+    a_request_is_not_held_back_by_its_own_last_change,
+    one_change_that_the_database_refuses_fails_no_other,
 );
 
 async fn once<T: serde::Serialize>(
@@ -112,4 +114,26 @@ async fn a_key_stored_with_its_quotes_still_counts(bench: Bench) {
     let process = bench.start().await;
     once(&process, "\"k\"", async { Ok(1) }).await;
     assert!(matches!(once(&process, "k", async { Ok(2) }).await, Once::Replayed(result) if result == 1));
+}
+
+async fn a_request_is_not_held_back_by_its_own_last_change(bench: Bench) {
+    let process = bench.start().await;
+    let renew = || process.registry.renew_domain(epp_core::domain::Renew::new(crate::bench::name("a.test")));
+    let work = async {
+        process.create("a.test").await?;
+        renew().await?;
+        renew().await
+    };
+    assert!(is_done(&once(&process, "k", work).await));
+    assert_eq!(process.states().await, [State::Applied; 3]);
+}
+
+async fn one_change_that_the_database_refuses_fails_no_other(bench: Bench) {
+    let process = bench.start_with(bench.sandbox.config().pipeline(16)).await;
+    bench.execute("CREATE UNIQUE INDEX only_once ON epp_change_names (name) WHERE name = 'n7.test'").await;
+    process.create("n7.test").await.unwrap();
+    let create = async |n: usize| once(&process, &n.to_string(), process.create(&format!("n{n}.test"))).await;
+    let done: Vec<_> = join_all((0..16).map(create)).await.iter().map(is_done).collect();
+    assert_eq!(done, (0..16).map(|n| n != 7).collect::<Vec<_>>());
+    assert_eq!((process.states().await, bench.received("create")), (vec![State::Applied; 16], 16));
 }
