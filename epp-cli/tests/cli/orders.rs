@@ -63,8 +63,8 @@ fn apply_stops_short_of_its_budget_and_never_registers() {
     let (user, test, _com) = with_names(&["a.test", "b.test", "c.test"]);
     let until = test.now().date_naive() + chrono::Months::new(18);
     user.write("plan.csv", format!("name;until\na.test;{until}\nb.test;{until}\nc.test;{until}\nfree.test;{until}\n"));
-    user.epp("plan plan.csv").exits(1).says("Cost: USD30.00");
-    user.epp("apply plan.csv --yes --max-cost USD25").exits(1).says("2 changed, 2 failed").says("USD5.00 is left");
+    user.epp("plan plan.csv").exits(1).says("Cost: USD 30.00");
+    user.epp("apply plan.csv --yes --max-cost USD25").exits(1).says("2 changed, 2 failed").says("USD 5.00 is left");
     user.epp("apply plan.csv --yes --max-cost GBP100").exits(1).says("0 changed");
     user.epp("apply plan.csv --yes").exits(1).says("1 changed, 2 unchanged");
     assert_eq!(received(&test, "renew").len(), 3);
