@@ -11,6 +11,9 @@ const LONGEST_LIST: usize = 80;
 const MOST_COLUMNS: usize = 5;
 
 pub(super) fn render(line: &Value, paint: Paint) -> String {
+    if line["changes"].is_array() && line["status"].is_string() {
+        return outcome(line, paint);
+    }
     if line.get("unrecognized").is_none() {
         return fields(line, paint);
     }
@@ -54,6 +57,17 @@ pub(super) fn render(line: &Value, paint: Paint) -> String {
         let _ = writeln!(out, "  {}", paint.with(FAINT, format!("svTRID {}", safe(id))));
     }
     out
+}
+
+/// What an order did: a line for each change, then what it left.
+fn outcome(line: &Value, paint: Paint) -> String {
+    let text = |value: &Value| safe(&cell(value));
+    let status = paint.with(if line["status"] == "pending" { DOUBTFUL } else { GOOD }, text(&line["status"]));
+    let mut out = format!("{} at {}: {status}\n", paint.with(STRONG, text(&line["name"])), text(&line["registry"]));
+    out.extend(list(&line["changes"]).map(|change| format!("  - {}\n", text(&change["description"]))));
+    let is_shown_apart = |key: &str| ["name", "registry", "status", "changes", "warnings"].contains(&key);
+    let rest = present(line).filter(|(key, _)| !is_shown_apart(key)).map(|(key, it)| (key.clone(), it.clone()));
+    out + &fields(&rest.collect(), paint) + &remarks(line, paint)
 }
 
 /// A contact's exceptions as "withheld: voice, email". A field's form is named if the contact has another too.
