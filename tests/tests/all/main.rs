@@ -33,4 +33,5 @@ mod tls;
 mod verisign;
 mod web_front;
 
+use {epp_profile_afnic as _, epp_profile_eurid as _, epp_profile_fury as _, epp_profile_sidn as _};
 use {epp_profile_centralnic as _, epp_profile_generic as _, epp_profile_nominet as _, epp_profile_verisign as _};

@@ -234,11 +234,15 @@ impl Fit {
 
     fn fill_form(&mut self, form: &Form, has_contacts: bool) {
         let is_of_contact = has_contacts && self.extension(ns::CONTACT, &form.name).is_some();
-        if !is_of_contact && !(self.role == "registrant" && self.extension(ns::DOMAIN, &form.name).is_some()) {
+        let is_of_domain = self.role == "registrant" && self.extension(ns::DOMAIN, &form.name).is_some();
+        if !is_of_contact && !is_of_domain {
             return;
         }
         for field in form.fields.iter().filter(|field| field.is_on("create")) {
-            let source = field.from.as_deref().filter(|_| self.own(&form.name, &field.name).is_none());
+            if self.own(&form.name, &field.name).is_some() {
+                continue;
+            }
+            let source = field.from.as_deref();
             let given = source.and_then(|source| self.holder.get(source));
             self.fill(&form.name, &field.name, given.as_ref().and_then(|given| field.value_for(given)));
             match source {

@@ -36,9 +36,13 @@ struct Ending {
     sponsor: String,
 }
 
+fn resident(domain: &DomainName) -> Holder {
+    if domain.is_under("ca") { erika().citizenship("CA") } else { erika() }
+}
+
 /// Someone of their own for each name, so that no contact is there already.
 fn holder_of(domain: &DomainName) -> Holder {
-    erika().email(format!("erika@{domain}"))
+    resident(domain).email(format!("erika@{domain}"))
 }
 
 fn servers_of(domain: &DomainName, generation: &str) -> [NameServer; 2] {
@@ -55,7 +59,7 @@ async fn prepare(at: &Fixture, kind: Kind, domain: &DomainName) -> Result<Option
             Order::Register(Box::new(servers_of(domain, "ns1").into_iter().fold(asked, |it, ns| it.name_server(ns))))
         }
         Kind::Ensure => {
-            register(&*at.registry, &order(domain, erika()).dnssec(signed('A'))).await?;
+            register(&*at.registry, &order(domain, resident(domain)).dnssec(signed('A'))).await?;
             at.sandbox.advance(days(10));
             let mut wish = Ensure::new(domain).name_servers(servers_of(domain, "ns2")).dnssec(signed('Q'));
             wish = wish.holder(holder_of(domain));
@@ -70,7 +74,7 @@ async fn prepare(at: &Fixture, kind: Kind, domain: &DomainName) -> Result<Option
         }
         Kind::TransferIn if rules.supports(Feature::PullTransfer) => {
             let loser = losing_registrar(at);
-            register(&*loser, &order(domain, erika())).await?;
+            register(&*loser, &order(domain, resident(domain))).await?;
             at.sandbox.advance(days(70));
             let out = loser.transfer_out(domain::TransferOut::new(domain)).await?;
             let domain::TransferredOut::AuthCode(code) = out.data else { panic!("{domain} has no auth code") };
@@ -154,7 +158,7 @@ async fn cut_everywhere(profile: &'static Profile, kind: Kind) -> Result<()> {
 }
 
 async fn cut_every_profile(kind: Kind) {
-    let profiles = Profile::all().into_iter().filter(|profile| profile.name() != "fury");
+    let profiles = Profile::all().into_iter();
     let runs = profiles.map(async |it| cut_everywhere(it, kind).await.err().map(|why| format!("{}: {why}", it.name())));
     let wrong: Vec<_> = futures_util::future::join_all(runs).await.into_iter().flatten().collect();
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));

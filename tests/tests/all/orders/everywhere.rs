@@ -59,4 +59,8 @@ async fn all_that_is_missing_is_said_at_once_and_is_what_requirements_lists() {
     let needs = requirements(&*at.registry, &domain).await.unwrap();
     assert!(["email", "city"].iter().all(|field| needs.fields.iter().any(|it| it.need.field == *field)));
     assert_eq!(needs.holder, HolderUse::Required);
+
+    // What a profile works out for itself is no question for a form.
+    let needs = requirements(&*start("eurid").await.registry, &name("shop.eu")).await.unwrap();
+    assert!(needs.fields.iter().all(|it| it.need.extension.is_none()), "{needs:?}");
 }
