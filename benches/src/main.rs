@@ -8,6 +8,7 @@ mod clients;
 mod codec;
 mod daemon;
 mod gateway;
+mod plan;
 mod rate;
 mod replies;
 mod scale;
@@ -19,7 +20,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + 
 
 type Part = (&'static str, fn() -> Result);
 
-const PARTS: [Part; 7] = [
+const PARTS: [Part; 8] = [
     ("codec", codec::run),
     ("rate", rate::run),
     ("gateway", gateway::run),
@@ -27,6 +28,7 @@ const PARTS: [Part; 7] = [
     ("million", changes::million),
     ("bulk", scale::bulk),
     ("list", scale::list),
+    ("plan", plan::run),
 ];
 
 fn main() -> Result {

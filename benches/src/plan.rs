@@ -38,7 +38,8 @@ fn plan(server: &Server, count: usize) -> Result<[f64; 2]> {
     let (start, mut command) = (Instant::now(), crate::epp()?);
     command.arg("--config").arg(config).args(["--json", "plan"]).arg(path).stderr(Stdio::null());
     let is_planned = |line: &String| line.contains(r#""status":"planned""#);
-    let (planned, memory) = observe(&mut command, |out| Ok(out.lines().map_while(|it| it.ok()).filter(is_planned).count()))?;
+    let (planned, memory) =
+        observe(&mut command, |out| Ok(out.lines().map_while(|it| it.ok()).filter(is_planned).count()))?;
     assert_eq!(planned, count);
     Ok([start.elapsed().as_secs_f64(), memory])
 }

@@ -14,7 +14,7 @@ use crate::{Result, median, replies};
 const ROUNDS: usize = 5;
 
 /// `measure` gives the seconds and megabytes for one size.
-fn table(title: &str, sizes: [usize; 2], measure: impl Fn(usize) -> Result<[f64; 2]>) -> Result {
+pub(crate) fn table(title: &str, sizes: [usize; 2], measure: impl Fn(usize) -> Result<[f64; 2]>) -> Result {
     let rounds = (0..ROUNDS).map(|_| Ok([measure(sizes[0])?, measure(sizes[1])?])).collect::<Result<Vec<_>>>()?;
     println!("\n| {title} | Time | Peak memory |\n|---|---|---|");
     for (index, size) in sizes.iter().enumerate() {
@@ -29,7 +29,7 @@ fn table(title: &str, sizes: [usize; 2], measure: impl Fn(usize) -> Result<[f64;
 }
 
 /// Runs a program, hands its output to `read`, and gives what that returns with the program's peak memory.
-fn observe<T>(command: &mut Command, read: impl FnOnce(&mut dyn BufRead) -> Result<T>) -> Result<(T, f64)> {
+pub(crate) fn observe<T>(command: &mut Command, read: impl FnOnce(&mut dyn BufRead) -> Result<T>) -> Result<(T, f64)> {
     let mut child = command.stdout(Stdio::piped()).spawn()?;
     let result = read(&mut BufReader::new(child.stdout.take().ok_or("no output")?))?;
     let usage = child.wait4()?;

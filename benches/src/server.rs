@@ -108,6 +108,8 @@ fn answer(command: &str) -> String {
         replies::check(texts("name>"), id)
     } else if command.contains("<create") {
         replies::create(texts("name>").next().unwrap_or_default(), id)
+    } else if command.contains("<info") {
+        replies::info(id).replacen("bench.test", texts("name>").next().unwrap_or_default(), 1)
     } else if command.contains("<hello") {
         replies::greeting()
     } else {
