@@ -4,13 +4,14 @@ use epp_core::domain::NameServer;
 use epp_core::ext::secdns::Ds;
 use epp_core::poll::{Event, EventKind};
 use epp_core::xml::{Malformed, Node};
-use epp_core::{Decode, DomainName, Timestamp};
+use epp_core::{Decode, DomainName, Shape, Timestamp};
 use serde::Serialize;
 
 use crate::{StatusChange, ns, state};
 
 /// A test that failed, or passed with warnings.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ItDnsCheck")]
 #[non_exhaustive]
 pub struct DnsCheck {
     /// The domain. A test of DS records does not name it.
@@ -34,7 +35,8 @@ pub struct DnsCheck {
 }
 
 /// One part of a [`DnsCheck`].
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ItDnsTest")]
 #[non_exhaustive]
 pub struct DnsTest {
     /// Its name, such as `NameserversAnswerTest`.
@@ -48,7 +50,8 @@ pub struct DnsTest {
 }
 
 /// One finding of a [`DnsTest`].
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ItDnsResult")]
 #[non_exhaustive]
 pub struct DnsResult {
     /// The name server, or whatever else it is about.
@@ -62,7 +65,8 @@ pub struct DnsResult {
 }
 
 /// One query of a [`DnsCheck`].
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ItDnsQuery")]
 #[non_exhaustive]
 pub struct DnsQuery {
     /// Its id.
@@ -79,6 +83,7 @@ pub struct DnsQuery {
 
 impl Decode for DnsCheck {
     const NAME: &'static str = "it_dns_check";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::DOMAIN, ns::DOMAIN_1, ns::DNSSEC];
     const ELEMENTS: &'static [&'static str] = &["dnsErrorMsgData", "dnsWarningMsgData", "secDnsErrorMsgData"];
 

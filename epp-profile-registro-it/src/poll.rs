@@ -1,15 +1,16 @@
 //! Poll messages about a domain's life.
 
-use epp_core::Decode;
 use epp_core::ext::rgp;
 use epp_core::poll::{Event, EventKind};
 use epp_core::xml::{Malformed, Node};
+use epp_core::{Decode, Shape};
 use serde::Serialize;
 
 use crate::ns;
 
 /// A domain has new statuses.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ItStatusChange")]
 #[non_exhaustive]
 pub struct StatusChange {
     /// The domain.
@@ -24,6 +25,7 @@ pub struct StatusChange {
 
 impl Decode for StatusChange {
     const NAME: &'static str = "it_status_change";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = ns::ANY_DOMAIN;
     const ELEMENTS: &'static [&'static str] = &["chgStatusMsgData"];
 
@@ -51,7 +53,8 @@ pub(crate) fn statuses<'a>(nodes: impl Iterator<Item = Node<'a>>) -> Vec<String>
 }
 
 /// The domains that a message's text is about, as when they have been deleted.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ItNames")]
 #[non_exhaustive]
 pub struct Names {
     /// The domains.
@@ -62,6 +65,7 @@ pub struct Names {
 
 impl Decode for Names {
     const NAME: &'static str = "it_names";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = ns::ANY_DOMAIN;
     const ELEMENTS: &'static [&'static str] = &["simpleMsgData"];
 
@@ -77,7 +81,8 @@ impl Decode for Names {
 }
 
 /// Domains have lost a name server.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ItLostDelegation")]
 #[non_exhaustive]
 pub struct LostDelegation {
     /// The domains.
@@ -88,6 +93,7 @@ pub struct LostDelegation {
 
 impl Decode for LostDelegation {
     const NAME: &'static str = "it_lost_delegation";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = ns::ANY_DOMAIN;
     const ELEMENTS: &'static [&'static str] = &["dlgMsgData"];
 

@@ -3,7 +3,7 @@
 use epp_core::domain::NameServer;
 use epp_core::ext::secdns::{self, Ds, Key};
 use epp_core::xml::{Malformed, Node};
-use epp_core::{Decode, DomainName, Warning};
+use epp_core::{Decode, DomainName, Shape, Warning};
 use serde::Serialize;
 
 use crate::{ns, poll};
@@ -12,7 +12,8 @@ use crate::{ns, poll};
 const UNTESTED: &str = "it_untested";
 
 /// A domain's statuses beyond the standard ones.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ItOwnStatuses")]
 #[non_exhaustive]
 pub struct OwnStatuses {
     /// Such as `dnsHold`, `noRegistrar`, `challenged`, `revoked`, `toBeReassigned`, `notRenewed` or `bulk`.
@@ -21,6 +22,7 @@ pub struct OwnStatuses {
 
 impl Decode for OwnStatuses {
     const NAME: &'static str = "it_statuses";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = ns::ANY_DOMAIN;
     const ELEMENTS: &'static [&'static str] = &["infData"];
 
@@ -30,7 +32,8 @@ impl Decode for OwnStatuses {
 }
 
 /// Name servers that have yet to pass the registry's test. The domain's own list is still the one in use.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ItUntestedNameServers")]
 #[non_exhaustive]
 pub struct UntestedNameServers {
     /// The name servers.
@@ -39,6 +42,7 @@ pub struct UntestedNameServers {
 
 impl Decode for UntestedNameServers {
     const NAME: &'static str = "it_untested_name_servers";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = ns::ANY_DOMAIN;
     const ELEMENTS: &'static [&'static str] = &["infNsToValidateData"];
 
@@ -59,7 +63,8 @@ fn name_server(node: Node<'_>) -> Result<NameServer, Malformed> {
 }
 
 /// A change of DS records that has yet to pass the registry's test.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ItUntestedDnssec")]
 #[non_exhaustive]
 pub struct UntestedDnssec {
     /// The records.
@@ -70,6 +75,7 @@ pub struct UntestedDnssec {
 
 impl Decode for UntestedDnssec {
     const NAME: &'static str = "it_untested_dnssec";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[ns::DNSSEC];
     const ELEMENTS: &'static [&'static str] = &["infDsOrKeyToValidateData"];
 
@@ -100,7 +106,8 @@ fn packed(node: Node<'_>, name: &str) -> Result<String, Malformed> {
 }
 
 /// A create registered another spelling of the name than was sent.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ItRemappedIdn")]
 #[non_exhaustive]
 pub struct RemappedIdn {
     /// The name that was sent.
@@ -111,6 +118,7 @@ pub struct RemappedIdn {
 
 impl Decode for RemappedIdn {
     const NAME: &'static str = "it_remapped_idn";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = ns::ANY_DOMAIN;
     const ELEMENTS: &'static [&'static str] = &["remappedIdnData"];
 

@@ -1,12 +1,13 @@
 use epp_core::operation::{Arg, Kind};
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{AuthCode, ContactId, Context, Decode, Error, Extension, Result, TransferOp, Verb};
+use epp_core::{AuthCode, ContactId, Context, Decode, Error, Extension, Result, Shape, TransferOp, Verb};
 use serde::{Deserialize, Serialize};
 
 use crate::ns;
 
 /// A change of holder along with a transfer: goes with the request, and comes with the poll messages about it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
+#[schemars(rename = "ItTrade")]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Trade {
@@ -52,6 +53,7 @@ impl Extension for Trade {
 
 impl Decode for Trade {
     const NAME: &'static str = "it_trade";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = ns::ANY_DOMAIN;
     const ELEMENTS: &'static [&'static str] = &["trade"];
 

@@ -14,3 +14,4 @@ mod postgres;
 mod receiver;
 mod released;
 mod site;
+mod typed;
