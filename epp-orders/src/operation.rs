@@ -1,7 +1,8 @@
 //! The orders as operations, which gives each its words on the command line and its HTTP route.
 
 use epp_core::domain::NameServer;
-use epp_core::ext::secdns::Dnssec;
+use epp_core::ext::secdns::{Dnssec, Ds, Key};
+use epp_core::holder::Holder;
 use epp_core::operation::Kind::{Boolean, Domain, File, Integer, Json, Secret, Text};
 use epp_core::operation::{Arg, Call, Operation};
 use epp_core::{DomainName, Error, Result};
@@ -10,25 +11,38 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use crate::portfolio::{self, Apply, PlanFile, cell};
-use crate::{Ensure, Register, TransferIn};
+use crate::{Ensure, Outcome, Register, Requirements, TransferIn};
 
 const NAME: Arg = Arg::positional("name", Domain, "the domain");
-const HOLDER: Arg = Arg::keyword("holder", Json, "whom it is for: a holder file, whose fields `requirements` lists");
+const HOLDER: Arg = Arg::keyword("holder", Json, "whom it is for: a holder file, whose fields `requirements` lists")
+    .with_shape::<Holder>();
 const SERVERS: Arg =
     Arg::keyword("name_servers", Text, "a name server: HOST, or HOST=IP,IP for one under the name itself")
         .word("ns")
         .repeated();
-const DS: Arg = Arg::keyword("ds", Text, "a DS record: \"KEYTAG ALGORITHM TYPE DIGEST\"").repeated();
+const DS: Arg = Arg::keyword("ds", Text, "a DS record: \"KEYTAG ALGORITHM TYPE DIGEST\"").with_shape::<Ds>().repeated();
 const KEYS: Arg = Arg::keyword("keys", Text, "a key, which suits every registry: \"FLAGS PROTOCOL ALGORITHM KEY\"")
+    .with_shape::<Key>()
     .word("dnskey")
     .repeated();
 const PRICE: Arg = Arg::keyword("price", Text, "the most to pay, which a premium name needs: USD100.00");
 const PLAN: Arg = Arg::positional("file", File, "the plan file: CSV with a row for each name");
 
+const REGISTER_EXAMPLE: &str = r#"{
+    "name": "example.org",
+    "holder": {
+        "kind": "person", "name": "Alice Smith", "street": ["1 High St"], "city": "Oxford", "postcode": "OX1 1AA",
+        "country": "GB", "email": "alice@example.com", "voice": "+44.1865332211"
+    },
+    "name_servers": ["ns1.example.net", "ns2.example.net"]
+}"#;
+const PLAN_EXAMPLE: &str = r#"{"file": "name,locked\nexample.com,yes\n"}"#;
+
 const OPERATIONS: &[Operation] = &[
     Operation::change("register", "Register a name, with its contacts and hosts; safe to run again", |call| {
         Box::pin(register(call))
     })
+    .with_result::<Outcome>()
     .with_args(&[
         NAME,
         HOLDER,
@@ -38,15 +52,19 @@ const OPERATIONS: &[Operation] = &[
         KEYS,
         PRICE,
     ])
-    .with_example("example.com holder holder.json ns ns1.example.net ns ns2.example.net"),
+    .with_example("example.com holder holder.json ns ns1.example.net ns ns2.example.net")
+    .with_json_example(REGISTER_EXAMPLE),
     Operation::change("transfer-in", "Bring a name from another registrar, and set it up; safe to run again", |call| {
         Box::pin(transfer_in(call))
     })
+    .with_result::<Outcome>()
     .with_args(&[NAME, Arg::positional("auth_code", Secret, "its auth code"), HOLDER, SERVERS, DS, KEYS, PRICE])
-    .with_example("example.com 'the-auth-code' holder holder.json"),
+    .with_example("example.com 'the-auth-code' holder holder.json")
+    .with_json_example(r#"{"name": "example.com", "auth_code": "the-auth-code"}"#),
     Operation::change("ensure", "Make a name what is asked, and send nothing if it is; `none` clears a list", |call| {
         Box::pin(ensure(call))
     })
+    .with_result::<Outcome>()
     .with_args(&[
         NAME,
         SERVERS,
@@ -62,6 +80,7 @@ const OPERATIONS: &[Operation] = &[
     ])
     .with_example("example.com ns ns1.example.net ns ns2.example.net locked yes until 2030-01-01"),
     Operation::query("requirements", "Show what an order needs in a zone", |call| Box::pin(requirements(call)))
+        .with_result::<Requirements>()
         .with_args(&[Arg::positional("name", Text, "a domain, or a zone")])
         .with_example("co.uk")
         .across_registries(),
@@ -71,18 +90,23 @@ const OPERATIONS: &[Operation] = &[
         portfolio::EXPORT_COLUMNS,
         |call| Box::pin(export(call)),
     )
+    .with_result::<portfolio::ExportLine>()
     .with_args(&[Arg::positional("names", Domain, "the domains").repeated()])
     .with_example("example.com example.co.uk")
     .across_registries(),
     Operation::query("plan", "Show what a plan file would change, and what that would cost", |call| {
         Box::pin(plan(call))
     })
+    .with_result::<portfolio::Line>()
     .with_args(&[PLAN])
     .with_example("names.csv")
+    .with_json_example(PLAN_EXAMPLE)
     .across_registries(),
     Operation::change("apply", "Carry out a plan file; safe to run again", |call| Box::pin(apply(call)))
+        .with_result::<portfolio::Line>()
         .with_args(&[PLAN, Arg::keyword("max_cost", Text, "the most to spend in all: USD500.00")])
         .with_example("names.csv")
+        .with_json_example(PLAN_EXAMPLE)
         .across_registries(),
 ];
 
@@ -145,7 +169,12 @@ async fn ensure(mut call: Call<'_>) -> Result<()> {
         locked: call.arg("locked")?,
         holder: call.arg("holder")?,
         new_holder: call.arg_or_default("new_holder")?,
-        until: call.arg::<Option<String>>("until")?.as_deref().map(cell::date).transpose()?,
+        until: call
+            .arg::<Option<String>>("until")?
+            .as_deref()
+            .map(cell::date)
+            .transpose()
+            .map_err(|it| it.context("until"))?,
         renew_before: call.arg("renew_before")?,
         renew_for: call.arg("renew_for")?,
         price: call.arg("price")?,

@@ -7,7 +7,8 @@ use epp_core::{AuthCode, ContactId, DomainName, Error, Money, Registry, Response
 use serde::Serialize;
 
 /// What an order did, or would do.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "OrderOutcome")]
 #[non_exhaustive]
 pub struct Outcome {
     /// The name.
@@ -32,7 +33,8 @@ pub struct Outcome {
 }
 
 /// How far an order has got.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "OrderProgress")]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Progress {
@@ -47,7 +49,8 @@ pub enum Progress {
 }
 
 /// One thing that an order changes.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "OrderChange")]
 #[non_exhaustive]
 pub struct Change {
     /// What kind of thing.
@@ -57,7 +60,8 @@ pub struct Change {
 }
 
 /// The kinds of [`Change`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "OrderChangeKind")]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ChangeKind {

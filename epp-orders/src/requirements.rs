@@ -8,7 +8,8 @@ use crate::contacts::{REGISTRANT, roles_of_holder};
 use crate::state;
 
 /// What an order for a name must give, and may.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "OrderRequirements")]
 #[non_exhaustive]
 pub struct Requirements {
     /// The configured name of the registry.
@@ -38,7 +39,8 @@ pub struct Requirements {
 }
 
 /// What a registry makes of a holder.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "OrderHolderUse")]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum HolderUse {
@@ -51,7 +53,8 @@ pub enum HolderUse {
 }
 
 /// A field that a holder must have.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "OrderRequirement")]
 #[non_exhaustive]
 pub struct Requirement {
     /// The field.

@@ -23,57 +23,74 @@ const LOCK: &[Arg] = &[
     Arg::positional("type", Choice(LockType::WORDS), "the kind of lock"),
 ];
 
+const LOG_EXAMPLE: &str = r#"{"log": "v1 2027-01-04T09:30:00Z uk#1 C: <epp xmlns='urn:ietf:params:xml:ns:epp-1.0'><command><poll op='req'/></command></epp>"}"#;
+
+const EXPORT_EXAMPLE: &str = r#"{"export": "name,auto_bill,auto_period\nexample.co.uk,30,2\n"}"#;
+
 pub(crate) const OPERATIONS: &[Operation] = &[
-    Operation::change("release", "Release a domain to another tag", |call| Box::pin(release(call))).with_result::<Reply<Released>>()
+    Operation::change("release", "Release a domain to another tag", |call| Box::pin(release(call)))
+        .with_result::<Reply<Released>>()
         .with_args(&[Arg::positional("name", Domain, "the domain"), TAG])
         .with_example("example.co.uk OTHER-TAG"),
     Operation::change("release-registrant", "Release a contact and all its domains", |call| {
         Box::pin(release_registrant(call))
-    }).with_result::<Reply<Released>>()
+    })
+    .with_result::<Reply<Released>>()
     .with_args(&[CONTACT, TAG])
     .with_example("ALICE1 OTHER-TAG"),
-    Operation::change("handshake", "Accept or reject domains released to this tag", |call| Box::pin(handshake(call))).with_result::<Reply<HandshakeResult>>()
+    Operation::change("handshake", "Accept or reject domains released to this tag", |call| Box::pin(handshake(call)))
+        .with_result::<Reply<HandshakeResult>>()
         .with_args(&[
             Arg::positional("answer", Choice(ANSWERS), "the answer"),
             Arg::positional("case_id", Text, "the case, from the poll message"),
             Arg::keyword("registrant", Text, "an existing contact to put accepted domains on"),
         ])
         .with_example("accept 3560"),
-    Operation::change("unrenew", "Undo renewals that are not yet invoiced", |call| Box::pin(unrenew(call))).with_result::<Reply<Unrenewed>>()
+    Operation::change("unrenew", "Undo renewals that are not yet invoiced", |call| Box::pin(unrenew(call)))
+        .with_result::<Reply<Unrenewed>>()
         .with_args(&[Arg::positional("names", Domain, "the domains").repeated()])
         .with_example("example.co.uk"),
-    Operation::change("fork", "Copy a contact, and move domains onto the copy", |call| Box::pin(fork(call))).with_result::<Reply<Option<contact::Created>>>()
+    Operation::change("fork", "Copy a contact, and move domains onto the copy", |call| Box::pin(fork(call)))
+        .with_result::<Reply<Option<contact::Created>>>()
         .with_args(&[
             Arg::keyword("from", Text, "the contact to copy; the domains' by default"),
             Arg::keyword("to", Text, "the copy's id; Nominet's choice by default"),
             Arg::keyword("domains", Domain, "a domain to move").word("domain").repeated(),
         ])
         .with_example("from ALICE1 to ALICE2 domain example.co.uk"),
-    Operation::change("change-contact-id", "Give a contact another id", |call| Box::pin(change_contact_id(call))).with_result::<Response>()
+    Operation::change("change-contact-id", "Give a contact another id", |call| Box::pin(change_contact_id(call)))
+        .with_result::<Response>()
         .with_args(&[CONTACT, Arg::positional("new_id", Text, "its new id")])
         .with_example("ALICE1 ALICE2"),
-    Operation::change("lock", "Apply a lock", |call| Box::pin(lock(call, true))).with_result::<Response>()
+    Operation::change("lock", "Apply a lock", |call| Box::pin(lock(call, true)))
+        .with_result::<Response>()
         .with_args(LOCK)
         .with_example("domain example.co.uk investigation"),
-    Operation::change("unlock", "Lift a lock", |call| Box::pin(lock(call, false))).with_result::<Response>()
+    Operation::change("unlock", "Lift a lock", |call| Box::pin(lock(call, false)))
+        .with_result::<Response>()
         .with_args(LOCK)
         .with_example("domain example.co.uk investigation"),
-    Operation::change("validate-contact", "Say that a contact's data is validated", |call| Box::pin(validate(call))).with_result::<Response>()
+    Operation::change("validate-contact", "Say that a contact's data is validated", |call| Box::pin(validate(call)))
+        .with_result::<Response>()
         .with_args(&[CONTACT])
         .with_example("ALICE1"),
     Operation::query("list-domains", "List the domains that expire, or were created, in a month", |call| {
         Box::pin(list(call))
-    }).with_result::<Reply<DomainList>>()
+    })
+    .with_result::<Reply<DomainList>>()
     .with_args(&[
         Arg::positional("month", Text, "the month: YYYY-MM"),
         Arg::positional("by", Choice(&["expiry", "month"]), "expiry (the default), or month of creation").optional(),
     ])
     .with_example("2027-02"),
-    Operation::query("list-tags", "List the tags that take transfers", |call| Box::pin(list_tags(call))).with_result::<Reply<TagList>>(),
+    Operation::query("list-tags", "List the tags that take transfers", |call| Box::pin(list_tags(call)))
+        .with_result::<Reply<TagList>>(),
     Operation::query("abuse-limit", "Read the abuse counter, and the count of failed creates", |call| {
         Box::pin(abuse_limit(call))
-    }).with_result::<AbuseLimit>(),
-    Operation::change("create reseller", "Create a reseller", |call| Box::pin(create_reseller(call))).with_result::<Response>()
+    })
+    .with_result::<AbuseLimit>(),
+    Operation::change("create reseller", "Create a reseller", |call| Box::pin(create_reseller(call)))
+        .with_result::<Response>()
         .with_args(&[
             REFERENCE,
             Arg::keyword("trading_name", Text, "its trading name").word("name").required(),
@@ -82,7 +99,8 @@ pub(crate) const OPERATIONS: &[Operation] = &[
             Arg::keyword("voice", Text, "its phone number"),
         ])
         .with_example("SHOP1 name 'Example Shop' url https://shop.example email shop@example.com"),
-    Operation::change("update reseller", "Change a reseller", |call| Box::pin(update_reseller(call))).with_result::<Response>()
+    Operation::change("update reseller", "Change a reseller", |call| Box::pin(update_reseller(call)))
+        .with_result::<Response>()
         .with_args(&[
             REFERENCE,
             Arg::keyword("trading_name", Text, "its trading name").word("chg name"),
@@ -91,29 +109,36 @@ pub(crate) const OPERATIONS: &[Operation] = &[
             Arg::keyword("voice", Text, "its phone number; empty to clear").word("chg voice"),
         ])
         .with_example("SHOP1 chg url https://new.example"),
-    Operation::query("info reseller", "Show a reseller", |call| Box::pin(info_reseller(call))).with_result::<Reply<Reseller>>()
+    Operation::query("info reseller", "Show a reseller", |call| Box::pin(info_reseller(call)))
+        .with_result::<Reply<Reseller>>()
         .with_args(&[REFERENCE])
         .with_example("SHOP1"),
-    Operation::change("delete reseller", "Delete a reseller", |call| Box::pin(delete_reseller(call))).with_result::<Response>()
+    Operation::change("delete reseller", "Delete a reseller", |call| Box::pin(delete_reseller(call)))
+        .with_result::<Response>()
         .with_args(&[REFERENCE])
         .with_example("SHOP1"),
-    Operation::query("list-resellers", "List the tag's resellers", |call| Box::pin(list_resellers(call))).with_result::<Reply<ResellerList>>(),
+    Operation::query("list-resellers", "List the tag's resellers", |call| Box::pin(list_resellers(call)))
+        .with_result::<Reply<ResellerList>>(),
     Operation::listing("export", "Export every domain on the tag", portfolio::COLUMNS, |call| {
         Box::pin(walk(call, |it| vec![json!(it.row())]))
-    }).with_result::<portfolio::Row>()
+    })
+    .with_result::<portfolio::Row>()
     .with_example("--output portfolio.csv"),
     Operation::listing(
         "migration-report",
         "Say what each domain relies on that the standard platform lacks",
         Finding::COLUMNS,
         |call| Box::pin(walk(call, |entry| entry.findings().iter().map(|finding| json!(finding)).collect())),
-    ).with_result::<Finding>(),
+    )
+    .with_result::<Finding>(),
     Operation::listing(
         "migration-report commands",
         "Say which of the commands that were sent the bridge will pass, translate or refuse",
         bridge::COMMAND_COLUMNS,
         |call| Box::pin(bridge::commands(call)),
-    ).with_result::<bridge::CommandRow>().with_json_example(r#"{"log": "v1 2027-01-04T09:30:00Z uk#1 C: <epp xmlns='urn:ietf:params:xml:ns:epp-1.0'><command><poll op='req'/></command></epp>"}"#)
+    )
+    .with_result::<bridge::CommandRow>()
+    .with_json_example(LOG_EXAMPLE)
     .with_args(&[Arg::positional("log", File, "a wire log; by default the journal, which has no queries").optional()])
     .with_example("wire.log"),
     Operation::listing(
@@ -121,18 +146,23 @@ pub(crate) const OPERATIONS: &[Operation] = &[
         "List the auto-bill and next-bill renewals, imported or let through, that Nominet will not make",
         Finding::COLUMNS,
         |call| Box::pin(bridge::renewals(call)),
-    ).with_result::<bridge::RenewalRow>(),
+    )
+    .with_result::<bridge::RenewalRow>(),
     Operation::listing(
         "renewal-plan",
         "Make a plan file for `apply` from an export's auto-bill and next-bill",
         crate::portfolio::renewal_plan::COLUMNS,
         |call| Box::pin(async { crate::portfolio::renewal_plan::renewal_plan(call) }),
     )
+    .with_result::<portfolio::renewal_plan::Wish>()
+    .with_json_example(EXPORT_EXAMPLE)
     .with_args(&[Arg::positional("export", File, "what `export` wrote, as JSON Lines or CSV")])
     .with_example("portfolio.jsonl"),
     Operation::change("import-fields", "Load an export into the journal, for the bridge to give back", |call| {
         Box::pin(bridge::import(call))
-    }).with_result::<bridge::Imported>().with_json_example(r#"{"export": "name,auto_bill,auto_period\nexample.co.uk,30,2\n"}"#)
+    })
+    .with_result::<bridge::Imported>()
+    .with_json_example(EXPORT_EXAMPLE)
     .with_args(&[Arg::positional("export", File, "what `export` wrote, as JSON Lines or CSV")])
     .with_example("portfolio.jsonl"),
 ];

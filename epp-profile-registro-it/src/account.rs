@@ -2,13 +2,14 @@
 
 use epp_core::poll::{Event, EventKind};
 use epp_core::xml::{Malformed, Node};
-use epp_core::{Decimal, Decode, Timestamp};
+use epp_core::{Decimal, Decode, Shape, Timestamp};
 use serde::Serialize;
 
 use crate::ns;
 
 /// The account's credit, which comes with a login and in poll messages.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ItCredit")]
 #[non_exhaustive]
 pub struct Credit {
     /// What is left.
@@ -21,6 +22,7 @@ pub struct Credit {
 
 impl Decode for Credit {
     const NAME: &'static str = "it_credit";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = ns::ANY_EPP;
     const ELEMENTS: &'static [&'static str] = &["creditMsgData"];
 
@@ -35,7 +37,8 @@ impl Decode for Credit {
 }
 
 /// A late charge or a refund for one name. The message's text says which.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ItDebit")]
 #[non_exhaustive]
 pub struct Debit {
     /// The domain.
@@ -48,6 +51,7 @@ pub struct Debit {
 
 impl Decode for Debit {
     const NAME: &'static str = "it_debit";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = ns::ANY_DOMAIN;
     const ELEMENTS: &'static [&'static str] = &["delayedDebitAndRefundMsgData"];
 
@@ -61,7 +65,8 @@ impl Decode for Debit {
 }
 
 /// A refund of renewals after a bulk transfer.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ItBulkRefund")]
 #[non_exhaustive]
 pub struct BulkRefund {
     /// The bulk transfer's id.
@@ -74,6 +79,7 @@ pub struct BulkRefund {
 
 impl Decode for BulkRefund {
     const NAME: &'static str = "it_bulk_refund";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = ns::ANY_DOMAIN;
     const ELEMENTS: &'static [&'static str] = &["refundRenewsForBulkTransferMsgData"];
 
@@ -83,7 +89,8 @@ impl Decode for BulkRefund {
 }
 
 /// The account's password will expire.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ItPasswordReminder")]
 #[non_exhaustive]
 pub struct PasswordReminder {
     /// When.
@@ -92,6 +99,7 @@ pub struct PasswordReminder {
 
 impl Decode for PasswordReminder {
     const NAME: &'static str = "it_password_reminder";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = ns::ANY_EPP;
     const ELEMENTS: &'static [&'static str] = &["passwdReminder"];
 
@@ -101,7 +109,8 @@ impl Decode for PasswordReminder {
 }
 
 /// The account has used namespaces that are out of date.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ItNamespaceReminder")]
 #[non_exhaustive]
 pub struct NamespaceReminder {
     /// Each, with its successor.
@@ -109,7 +118,8 @@ pub struct NamespaceReminder {
 }
 
 /// One entry of a [`NamespaceReminder`].
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "ItReplacement")]
 #[non_exhaustive]
 pub struct Replacement {
     /// The namespace that was used.
@@ -120,6 +130,7 @@ pub struct Replacement {
 
 impl Decode for NamespaceReminder {
     const NAME: &'static str = "it_namespace_reminder";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = ns::ANY_EPP;
     const ELEMENTS: &'static [&'static str] = &["wrongNamespaceReminder"];
 

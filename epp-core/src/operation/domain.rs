@@ -259,15 +259,17 @@ async fn update(mut call: Call<'_>) -> Result<()> {
 }
 
 /// A whole timestamp is taken too, as copied from an info.
-fn date(text: String) -> Result<chrono::NaiveDate> {
+fn date(call: &Call<'_>, name: &str) -> Result<Option<chrono::NaiveDate>> {
+    let Some(text) = call.arg::<Option<String>>(name)? else { return Ok(None) };
     let date = text.split('T').next().unwrap_or_default().parse().ok().filter(|_| text.len() >= 10);
-    date.ok_or_else(|| crate::Error::invalid(format!("{text:?} is not a date: write it as YYYY-MM-DD")))
+    date.map(Some)
+        .ok_or_else(|| crate::Error::invalid(format!("{name}: {text:?} is not a date: write it as YYYY-MM-DD")))
 }
 
 async fn renew(mut call: Call<'_>) -> Result<()> {
     let renew = domain::Renew {
         period: call.arg("period")?,
-        current_expiry: call.arg::<Option<String>>("current_expiry")?.map(date).transpose()?,
+        current_expiry: date(&call, "current_expiry")?,
         unless_auto_renewed: call.arg_or_default("unless_auto_renewed")?,
         extensions: call.extensions(),
         ..domain::Renew::new(call.arg::<DomainName>("name")?)
@@ -287,7 +289,7 @@ async fn delete(mut call: Call<'_>) -> Result<()> {
 }
 
 async fn schedule_deletion(mut call: Call<'_>) -> Result<()> {
-    let day = call.arg::<Option<String>>("date")?.map(date).transpose()?;
+    let day = date(&call, "date")?;
     let at = day.map_or(domain::DeleteAt::Expiry, domain::DeleteAt::Date);
     call.emit(call.registry().schedule_deletion(&call.arg("name")?, at).await?)
 }

@@ -48,7 +48,8 @@ pub(super) const OPERATIONS: &[Operation] = &[
 ];
 
 fn addresses(call: &Call<'_>, name: &str) -> Result<Vec<IpAddr>> {
-    call.arg_or_default::<Vec<String>>(name)?.iter().map(|text| host::parse_address(text)).collect()
+    let parse = |text: &String| host::parse_address(text).map_err(|error| error.context(name));
+    call.arg_or_default::<Vec<String>>(name)?.iter().map(parse).collect()
 }
 
 async fn check(mut call: Call<'_>) -> Result<()> {

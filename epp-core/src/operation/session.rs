@@ -51,7 +51,7 @@ async fn poll(mut call: Call<'_>) -> Result<()> {
 }
 
 async fn ack(mut call: Call<'_>) -> Result<()> {
-    let id = crate::value::text(call.arg::<serde_json::Value>("id")?).map_err(Error::invalid)?;
+    let id: String = call.arg("id")?;
     call.emit(call.registry().ack(&id).await?)
 }
 
@@ -78,7 +78,7 @@ async fn reconcile(mut call: Call<'_>) -> Result<()> {
     let given = given.pointer("/error/unresolved").unwrap_or(&given);
     // Before anything else, which a later version may have changed.
     given.get("version").map(known_version).transpose().map_err(Error::invalid)?;
-    let change: Unresolved = super::parse_args(given.clone())?;
+    let change: Unresolved = super::parse_args(given.clone()).map_err(|error| error.context("change"))?;
     change.check_registry(call.registry().session().account())?;
     let found = call.registry().reconcile(&change).await?;
     call.emit(Reconciliation {

@@ -4,17 +4,20 @@ mod apply;
 pub(crate) mod cell;
 mod file;
 
+use std::borrow::Cow;
+
 pub use apply::Apply;
-use epp_core::{DomainName, Registries, Result, Status};
+use epp_core::{ContactId, DomainName, Error, Registries, Result, Status};
 pub use file::{PlanFile, Row};
 use futures_util::stream::{self, BoxStream, StreamExt};
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use crate::ensure::Survey;
 use crate::hosts::Known;
 use crate::state::State;
-use crate::{Ensure, Outcome};
+use crate::{Change, Ensure, Outcome};
 
 /// The keys of a row of [`export`]. A plan reads `name_servers`, `ds`, `keys` and `locked`; the rest are only shown.
 pub const EXPORT_COLUMNS: &[&str] =
@@ -44,6 +47,66 @@ impl Serialize for Line {
     }
 }
 
+impl JsonSchema for Line {
+    fn schema_name() -> Cow<'static, str> {
+        "PlanLine".into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let line = json!({"type": "integer", "description": "The line of the file that the row starts on."});
+        let done = with_keys::<Outcome>(generator, json!({"line": line}));
+        let (text, changes) = (json!({"type": "string"}), generator.subschema_for::<Vec<Change>>());
+        let failed =
+            with_keys::<Error>(generator, json!({"name": text, "line": line, "status": text, "changes": changes}));
+        json_schema!({
+            "description": "What became of one row, or would. If its `status` is `failed`, `error` says why.",
+            "oneOf": [done, failed],
+        })
+    }
+}
+
+/// Stands for a line of `export names`.
+pub(crate) struct ExportLine;
+
+impl JsonSchema for ExportLine {
+    fn schema_name() -> Cow<'static, str> {
+        "ExportedName".into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let failed = with_keys::<Error>(generator, json!({"name": {"type": "string"}}));
+        json_schema!({
+            "description": "A name as a row of a plan file. One that could not be read has only `name` and `error`.",
+            "oneOf": [Exported::json_schema(generator), failed],
+        })
+    }
+}
+
+/// The schema of a `T` that always has these keys too.
+fn with_keys<T: JsonSchema>(generator: &mut SchemaGenerator, properties: Value) -> Schema {
+    let required: Vec<_> = properties.as_object().into_iter().flat_map(|keys| keys.keys()).collect();
+    let mut schema = generator.subschema_for::<T>();
+    schema.insert("required".into(), json!(required));
+    schema.insert("properties".into(), properties);
+    schema
+}
+
+/// The values of [`EXPORT_COLUMNS`].
+#[derive(Serialize, JsonSchema)]
+struct Exported<'a> {
+    name: &'a DomainName,
+    name_servers: Vec<&'a DomainName>,
+    ds: Vec<String>,
+    keys: Vec<String>,
+    /// `yes` or `no`.
+    locked: &'a str,
+    expires: Option<chrono::NaiveDate>,
+    registrant: Option<&'a ContactId>,
+    statuses: Vec<&'a Status>,
+    registry: &'a str,
+    error: (),
+}
+
 /// Enough at once to keep every connection busy, and few enough never to fill a registry's queue.
 fn width(registries: &Registries) -> usize {
     registries.iter().map(|registry| registry.session().concurrency() * 2).max().unwrap_or(1)
@@ -64,17 +127,17 @@ pub fn export<'a>(
 async fn export_row(registries: &Registries, name: &DomainName) -> Result<Value> {
     let registry = registries.route(name)?;
     let state = State::read_own(&**registry, name).await?;
-    Ok(json!({
-        "name": name,
-        "name_servers": state.name_servers.iter().map(|server| &server.name).collect::<Vec<_>>(),
-        "ds": state.dnssec.ds.iter().map(ToString::to_string).collect::<Vec<_>>(),
-        "keys": state.dnssec.keys.iter().map(ToString::to_string).collect::<Vec<_>>(),
-        "locked": if state.has(&Status::ClientTransferProhibited) { "yes" } else { "no" },
-        "expires": state.expiry,
-        "registrant": state.registrant,
-        "statuses": state.statuses.iter().map(|entry| &entry.status).collect::<Vec<_>>(),
-        "registry": registry.name(),
-        "error": null,
+    Ok(json!(Exported {
+        name,
+        name_servers: state.name_servers.iter().map(|server| &server.name).collect(),
+        ds: state.dnssec.ds.iter().map(ToString::to_string).collect(),
+        keys: state.dnssec.keys.iter().map(ToString::to_string).collect(),
+        locked: if state.has(&Status::ClientTransferProhibited) { "yes" } else { "no" },
+        expires: state.expiry,
+        registrant: state.registrant.as_ref(),
+        statuses: state.statuses.iter().map(|entry| &entry.status).collect(),
+        registry: registry.name(),
+        error: (),
     }))
 }
 

@@ -3,7 +3,7 @@
 use chrono::{Months, NaiveDate};
 use epp_core::operation::Call;
 use epp_core::{DomainName, Error, Result};
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
 use super::export_file::{self, text_of};
 
@@ -11,6 +11,19 @@ pub(crate) const COLUMNS: &[&str] = &["name", "renew_before", "renew_for", "unti
 
 /// Nominet's period for a renewal that names none.
 const USUAL_YEARS: u32 = 2;
+
+/// A row of a plan file.
+#[derive(serde::Serialize, schemars::JsonSchema)]
+#[schemars(rename = "NominetRenewalPlanRow")]
+pub(crate) struct Wish {
+    name: DomainName,
+    /// Days before expiry.
+    renew_before: u16,
+    /// The years of each renewal.
+    renew_for: Option<u32>,
+    /// The date to reach, for a name that is renewed only once.
+    until: Option<NaiveDate>,
+}
 
 pub(crate) fn renewal_plan(mut call: Call<'_>) -> Result<()> {
     for (line, row) in export_file::rows(&call.arg::<String>("export")?)? {
@@ -20,7 +33,7 @@ pub(crate) fn renewal_plan(mut call: Call<'_>) -> Result<()> {
     Ok(())
 }
 
-fn wish_of(row: &Map<String, Value>) -> Result<Option<Value>> {
+fn wish_of(row: &Map<String, Value>) -> Result<Option<Wish>> {
     if !row.contains_key("auto_bill") && !row.contains_key("next_bill") {
         return Err(Error::invalid(
             "it has no `auto_bill` or `next_bill`: give an export made with the profile nominet",
@@ -38,16 +51,14 @@ fn wish_of(row: &Map<String, Value>) -> Result<Option<Value>> {
         return Ok(None);
     }
     Ok(match (number("auto_bill")?, number("next_bill")?) {
-        (Some(days), _) => {
-            Some(json!({ "name": name, "renew_before": days, "renew_for": years("auto_period")?, "until": null }))
-        }
+        (Some(days), _) => Some(Wish { name, renew_before: days, renew_for: Some(years("auto_period")?), until: None }),
         // A date to reach, so that it is renewed only once.
         (None, Some(days)) => {
             let expiry = text("expires").get(..10).and_then(|day| day.parse::<NaiveDate>().ok());
             let months = Months::new(years("next_period")? * 12);
             let until = expiry.and_then(|day| day.checked_add_months(months));
             let until = until.ok_or_else(|| Error::invalid("`expires` does not start with a date as YYYY-MM-DD"))?;
-            Some(json!({ "name": name, "renew_before": days, "renew_for": null, "until": until.to_string() }))
+            Some(Wish { name, renew_before: days, renew_for: None, until: Some(until) })
         }
         (None, None) => None,
     })
