@@ -165,7 +165,8 @@ fn disclose(call: &Call<'_>, forms: &[PostalType]) -> Result<Option<Disclose>> {
     }
     let fields: Vec<&str> = publish.iter().chain(&withhold).map(String::as_str).collect();
     if let Some(unknown) = fields.iter().find(|field| !FIELDS.contains(field)) {
-        return Err(Error::invalid(unknown_choice("field", unknown, &FIELDS)));
+        let key = if publish.is_empty() { "withhold" } else { "publish" };
+        return Err(Error::invalid(unknown_choice("field", unknown, &FIELDS)).context(key));
     }
     let blank = if publish.is_empty() { Disclose::withhold() } else { Disclose::publish() };
     Ok((!fields.is_empty()).then(|| blank.list(&fields, forms)))
