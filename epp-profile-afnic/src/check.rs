@@ -2,11 +2,12 @@
 
 use epp_core::serde_json::{self, Value};
 use epp_core::xml::{Malformed, Node};
-use epp_core::{Decode, DomainName, Warning};
+use epp_core::{Decode, DomainName, Shape, Warning};
 use serde::Serialize;
 
 /// Comes with a check.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "AfnicRestrictions")]
 #[non_exhaustive]
 pub struct Restrictions {
     /// What holds for each name.
@@ -14,7 +15,8 @@ pub struct Restrictions {
 }
 
 /// What holds for one name of a check.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "AfnicRestriction")]
 #[non_exhaustive]
 pub struct Restriction {
     /// The name.
@@ -62,6 +64,7 @@ impl Restriction {
 
 impl Decode for Restrictions {
     const NAME: &'static str = "afnic_check";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[crate::NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["ext/resData/chkData/domain"];
 

@@ -2,13 +2,14 @@
 
 use epp_core::serde_json::{self, Value};
 use epp_core::xml::{Malformed, Node};
-use epp_core::{Decode, DomainName, Timestamp};
+use epp_core::{Decode, DomainName, Shape, Timestamp};
 use serde::Serialize;
 
 use crate::uri;
 
 /// More about the names of a check that are taken.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "EuridCheckedNames")]
 #[non_exhaustive]
 pub struct CheckedNames {
     /// Those that the registry has more to say about.
@@ -16,7 +17,8 @@ pub struct CheckedNames {
 }
 
 /// One of [`CheckedNames`].
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "EuridCheckedName")]
 #[non_exhaustive]
 pub struct CheckedName {
     /// The name.
@@ -29,6 +31,7 @@ pub struct CheckedName {
 
 impl Decode for CheckedNames {
     const NAME: &'static str = "eurid_check";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &uri::DOMAIN;
     const ELEMENTS: &'static [&'static str] = &["chkData"];
 
@@ -46,7 +49,8 @@ impl Decode for CheckedNames {
 }
 
 /// The names of a check that look too much like registered ones.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "EuridHomoglyphs")]
 #[non_exhaustive]
 pub struct Homoglyphs {
     /// Each of them.
@@ -54,7 +58,8 @@ pub struct Homoglyphs {
 }
 
 /// One of [`Homoglyphs`].
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "EuridHomoglyph")]
 #[non_exhaustive]
 pub struct Homoglyph {
     /// The name that was checked.
@@ -65,6 +70,7 @@ pub struct Homoglyph {
 
 impl Decode for Homoglyphs {
     const NAME: &'static str = "eurid_homoglyphs";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[uri::HOMOGLYPH];
     const ELEMENTS: &'static [&'static str] = &["chkData"];
 
@@ -79,7 +85,8 @@ impl Decode for Homoglyphs {
 }
 
 /// Both spellings of each internationalised name in a reply.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "EuridSpellings")]
 #[non_exhaustive]
 pub struct Spellings {
     /// Each name.
@@ -87,7 +94,8 @@ pub struct Spellings {
 }
 
 /// One of [`Spellings`].
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "EuridSpelling")]
 #[non_exhaustive]
 pub struct Spelling {
     /// In A-labels.
@@ -98,6 +106,7 @@ pub struct Spelling {
 
 impl Decode for Spellings {
     const NAME: &'static str = "eurid_idn";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[uri::IDN];
     const ELEMENTS: &'static [&'static str] = &["mapping"];
 

@@ -2,13 +2,14 @@
 
 use epp_core::domain::NameServer;
 use epp_core::xml::{Malformed, Node};
-use epp_core::{ContactId, Decode, Timestamp, Warning, ns};
+use epp_core::{ContactId, Decode, Shape, Timestamp, Warning, ns};
 use serde::Serialize;
 
 use crate::uri;
 
 /// Comes with an info, and with a transfer that the registry holds. A transfer's has what was requested.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "EuridDomainDetails")]
 #[non_exhaustive]
 pub struct DomainDetails {
     /// Whether it is on hold.
@@ -59,6 +60,7 @@ pub struct DomainDetails {
 
 impl Decode for DomainDetails {
     const NAME: &'static str = "eurid";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &uri::DOMAIN;
     const ELEMENTS: &'static [&'static str] = &["infData", "trnData"];
 
@@ -104,7 +106,8 @@ fn name_server(node: Node<'_>) -> Result<NameServer, Malformed> {
 }
 
 /// Comes with a renewal.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "EuridRenewalDetails")]
 #[non_exhaustive]
 pub struct RenewalDetails {
     /// Whether the renewal called off a scheduled deletion.
@@ -113,6 +116,7 @@ pub struct RenewalDetails {
 
 impl Decode for RenewalDetails {
     const NAME: &'static str = "eurid_renewal";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &uri::DOMAIN;
     const ELEMENTS: &'static [&'static str] = &["renData"];
 

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use epp_core::balance::Balance;
 use epp_core::operation::{Arg, Call, Kind, Operation};
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Command, Decode, DomainName, Reply, Response, Result, Session, Timestamp, Verb};
+use epp_core::{Command, Decode, DomainName, Reply, Response, Result, Session, Shape, Timestamp, Verb};
 use serde::Serialize;
 
 use crate::uri;
@@ -15,21 +15,25 @@ const NAME: &[Arg] = &[Arg::positional("name", Kind::Domain, "the domain")];
 pub(crate) const HIT_POINTS: Operation =
     Operation::query("hit-points", "Show the account's hit points and their ceiling", |call| {
         Box::pin(hit_points(call))
-    });
+    })
+    .with_result::<Reply<HitPoints>>();
 pub(crate) const REGISTRATION_LIMIT: Operation =
     Operation::query("registration-limit", "Show this month's registrations and their cap", |call| {
         Box::pin(show::<RegistrationLimit>(call))
-    });
+    })
+    .with_result::<Reply<RegistrationLimit>>();
 pub(crate) const DNS_QUALITY: Operation =
     Operation::query("dns-quality", "Show the registry's score for a domain's DNS", |call| {
         Box::pin(show::<DnsQuality>(call))
     })
+    .with_result::<Reply<DnsQuality>>()
     .with_args(NAME)
     .with_example("example.eu");
 pub(crate) const DNSSEC_DISCOUNT: Operation =
     Operation::query("dnssec-discount", "Say whether a domain earns the DNSSEC discount", |call| {
         Box::pin(show::<DnssecDiscount>(call))
     })
+    .with_result::<Reply<DnssecDiscount>>()
     .with_args(NAME)
     .with_example("example.eu");
 
@@ -71,12 +75,13 @@ impl<T: Decode> Command for Info<T> {
     }
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, schemars::JsonSchema)]
 #[serde(transparent)]
 pub(crate) struct Finance(pub(crate) Balance);
 
 impl Decode for Finance {
     const NAME: &'static str = "balance";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[uri::FINANCE];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 
@@ -91,7 +96,8 @@ impl Decode for Finance {
 }
 
 /// The account's hit points. Past the ceiling, the registry blocks it.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "EuridHitPoints")]
 #[non_exhaustive]
 pub struct HitPoints {
     /// How many it has.
@@ -104,6 +110,7 @@ pub struct HitPoints {
 
 impl Decode for HitPoints {
     const NAME: &'static str = "eurid_hit_points";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[uri::HIT_POINTS];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 
@@ -117,7 +124,8 @@ impl Decode for HitPoints {
 }
 
 /// The account's registrations this month.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "EuridRegistrationLimit")]
 #[non_exhaustive]
 pub struct RegistrationLimit {
     /// How many it has made.
@@ -130,6 +138,7 @@ pub struct RegistrationLimit {
 
 impl Decode for RegistrationLimit {
     const NAME: &'static str = "eurid_registration_limit";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[uri::REGISTRATION_LIMIT];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 
@@ -143,7 +152,8 @@ impl Decode for RegistrationLimit {
 }
 
 /// The registry's score for a domain's DNS.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "EuridDnsQuality")]
 #[non_exhaustive]
 pub struct DnsQuality {
     /// The domain.
@@ -156,6 +166,7 @@ pub struct DnsQuality {
 
 impl Decode for DnsQuality {
     const NAME: &'static str = "eurid_dns_quality";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[uri::DNS_QUALITY];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 
@@ -165,7 +176,8 @@ impl Decode for DnsQuality {
 }
 
 /// Whether a domain earns the discount for DNSSEC.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "EuridDnssecDiscount")]
 #[non_exhaustive]
 pub struct DnssecDiscount {
     /// The domain.
@@ -180,6 +192,7 @@ pub struct DnssecDiscount {
 
 impl Decode for DnssecDiscount {
     const NAME: &'static str = "eurid_dnssec_discount";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[uri::DNSSEC_ELIGIBILITY];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 

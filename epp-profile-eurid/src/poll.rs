@@ -2,13 +2,14 @@
 
 use epp_core::poll::{Event, EventKind};
 use epp_core::xml::{Malformed, Node};
-use epp_core::{Decode, DomainName};
+use epp_core::{Decode, DomainName, Shape};
 use serde::Serialize;
 
 use crate::uri;
 
 /// Something that has happened. The lists of its words are not known to be complete.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "EuridNotice")]
 #[non_exhaustive]
 pub struct Notice {
     /// The subject: `DOMAIN`, `TRANSFER`, `LEGAL`, `WATERMARK` or `REGISTRATION_LIMIT`.
@@ -31,6 +32,7 @@ pub struct Notice {
 
 impl Decode for Notice {
     const NAME: &'static str = "eurid_notice";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[uri::POLL];
     const ELEMENTS: &'static [&'static str] = &["pollData"];
 

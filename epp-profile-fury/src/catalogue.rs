@@ -3,7 +3,7 @@
 use derive_setters::Setters;
 use epp_core::operation::{Arg, Call, Kind, Operation};
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Command, Decode, Reply, Response, Result, Session, Verb};
+use epp_core::{Command, Decode, Reply, Response, Result, Session, Shape, Verb};
 use serde::Serialize;
 
 use crate::property::{self, CURRENT, listed};
@@ -15,11 +15,13 @@ pub(crate) const PROPERTIES: Operation =
     Operation::query("properties", "List the registry's properties and their values", |call| {
         Box::pin(properties(call))
     })
+    .with_result::<Reply<Catalogue>>()
     .with_args(&[Arg::positional("keys", Kind::Text, "the keys; all by default").optional().repeated(), LANGUAGE])
     .with_example("CPR language FR");
 
 pub(crate) const AGREEMENT: Operation =
     Operation::query("agreement", "Show the registrant agreement that is in force", |call| Box::pin(agreement(call)))
+        .with_result::<Reply<Catalogue>>()
         .with_args(&[LANGUAGE])
         .with_example("language FR");
 
@@ -93,7 +95,8 @@ impl Command for Versioned<'_> {
 }
 
 /// The registry's properties.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "FuryCatalogue")]
 #[non_exhaustive]
 pub struct Catalogue {
     /// The language of its texts.
@@ -103,7 +106,8 @@ pub struct Catalogue {
 }
 
 /// One property of a [`Catalogue`].
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "FuryDefinition")]
 #[non_exhaustive]
 pub struct Definition {
     /// Its key.
@@ -117,7 +121,8 @@ pub struct Definition {
 }
 
 /// One value of a [`Definition`].
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "FuryChoice")]
 #[non_exhaustive]
 pub struct Choice {
     /// The value.
@@ -134,6 +139,7 @@ pub struct Choice {
 
 impl Decode for Catalogue {
     const NAME: &'static str = "fury_catalogue";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &crate::NAMESPACES;
     const ELEMENTS: &'static [&'static str] = &["response/infData"];
 

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Decode, DomainName, Error, Result};
+use epp_core::{Decode, DomainName, Error, Result, Shape};
 use serde::{Deserialize, Serialize};
 
 pub(crate) const AGREEMENT: &str = "AGREEMENT_VERSION";
@@ -12,7 +12,8 @@ pub(crate) const AGREEMENT: &str = "AGREEMENT_VERSION";
 pub(crate) const CURRENT: &str = "current";
 
 /// A key and its values. As text: `KEY=VALUE`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
+#[schemars(rename = "FuryProperty")]
 #[serde(try_from = "String")]
 #[non_exhaustive]
 pub struct Property {
@@ -77,7 +78,8 @@ impl TryFrom<String> for Property {
 }
 
 /// Comes with the info of a domain, contact or host.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "FuryProperties")]
 #[non_exhaustive]
 pub struct Properties {
     /// The object's properties.
@@ -87,7 +89,8 @@ pub struct Properties {
 }
 
 /// Related names, such as accented variants, that must have one registrant.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "FuryBundle")]
 #[non_exhaustive]
 pub struct Bundle {
     /// The bundle's own name.
@@ -105,6 +108,7 @@ impl Properties {
 
 impl Decode for Properties {
     const NAME: &'static str = "fury";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &crate::NAMESPACES;
     const ELEMENTS: &'static [&'static str] = &["info"];
 

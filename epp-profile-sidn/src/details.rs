@@ -1,11 +1,12 @@
 //! What SIDN adds to the info of a domain.
 
 use epp_core::xml::{Malformed, Node};
-use epp_core::{Decode, Period, Timestamp};
+use epp_core::{Decode, Period, Shape, Timestamp};
 use serde::Serialize;
 
 /// Comes with the info of a domain.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "SidnDomainDetails")]
 #[non_exhaustive]
 pub struct DomainDetails {
     /// Whether the holder has opted out of publication.
@@ -20,6 +21,7 @@ pub struct DomainDetails {
 
 impl Decode for DomainDetails {
     const NAME: &'static str = "sidn";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[crate::NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["ext/infData/domain"];
 

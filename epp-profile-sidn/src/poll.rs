@@ -2,14 +2,15 @@
 
 use epp_core::poll::{Event, EventKind};
 use epp_core::xml::{Malformed, Node};
-use epp_core::{AuthCode, Code, ContactId, Decode, DomainName, Timestamp, ns};
+use epp_core::{AuthCode, Code, ContactId, Decode, DomainName, Shape, Timestamp, ns};
 use serde::Serialize;
 
 use crate::NAMESPACE;
 
 /// The result of the reply that a poll message wraps. That reply's payload, such as a
 /// [`TransferState`](epp_core::TransferState) or a [`Token`], is a payload of the message too.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "SidnNotice")]
 #[non_exhaustive]
 pub struct Notice {
     /// What it is about, such as `domain:transfer` or `domain:create`.
@@ -34,6 +35,7 @@ fn part<'a>(poll_data: Node<'a>, name: &str) -> Option<Node<'a>> {
 
 impl Decode for Notice {
     const NAME: &'static str = "sidn_notice";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["pollData"];
 
@@ -67,7 +69,8 @@ impl Decode for Notice {
 }
 
 /// A holder has asked for a domain's token, or the registry has supplied it.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "SidnToken")]
 #[non_exhaustive]
 pub struct Token {
     /// The domain.
@@ -84,6 +87,7 @@ pub struct Token {
 
 impl Decode for Token {
     const NAME: &'static str = "sidn_token";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["ext/trnData", "trnData"];
 
@@ -103,7 +107,8 @@ impl Decode for Token {
 }
 
 /// The registry has removed contacts.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "SidnContactsDeleted")]
 #[non_exhaustive]
 pub struct ContactsDeleted {
     /// Their ids.
@@ -112,6 +117,7 @@ pub struct ContactsDeleted {
 
 impl Decode for ContactsDeleted {
     const NAME: &'static str = "sidn_contacts_deleted";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] =
         &["http://rxsd.domain-registry.nl/sidn-ext-epp-registry-contacts-delete-1.0"];
     const ELEMENTS: &'static [&'static str] = &["registryContactsDeleteData"];

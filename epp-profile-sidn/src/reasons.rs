@@ -2,12 +2,13 @@
 
 use std::fmt;
 
-use epp_core::Decode;
 use epp_core::xml::{Malformed, Node};
+use epp_core::{Decode, Shape};
 use serde::Serialize;
 
 /// The registry's own messages about a command.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "SidnRemarks")]
 #[non_exhaustive]
 pub struct Remarks {
     /// Each message.
@@ -15,7 +16,8 @@ pub struct Remarks {
 }
 
 /// One of [`Remarks`].
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "SidnRemark")]
 #[non_exhaustive]
 pub struct Remark {
     /// SIDN's code, such as `F0001`.
@@ -35,6 +37,7 @@ impl fmt::Display for Remark {
 
 impl Decode for Remarks {
     const NAME: &'static str = "sidn_remarks";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[crate::NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["ext/response"];
 

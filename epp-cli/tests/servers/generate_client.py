@@ -64,7 +64,11 @@ def main(url: str, token: str) -> None:
     Path("generator.yaml").write_text("post_hooks: []\n")
     generate = "openapi_python_client generate --path openapi.json --config generator.yaml --fail-on-warning"
     subprocess.run([sys.executable, "-m", *generate.split(), "--meta", "none", "--output-path", "gateway"], check=True)
-    nameless = [name for name in os.listdir("gateway/models") if name.removesuffix(".py").rstrip("0123456789").endswith("_type_")]
+    nameless = [
+        name
+        for name in os.listdir("gateway/models")
+        if name.removesuffix(".py").rstrip("0123456789").endswith("_type_")
+    ]
     assert not nameless, nameless
 
     Path("program.py").write_text(PROGRAM)

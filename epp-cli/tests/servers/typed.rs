@@ -2,11 +2,13 @@
 
 use std::path::Path;
 use std::process::Command;
+use std::time::Duration;
 
 use epp_cli as _;
 use epp_core::Profile;
 use epp_core::operation::{Kind, describe_replies};
 use epp_core::schemars::SchemaGenerator;
+use epp_sandbox::{Dialect, Handshake, OTHER_USER, PASSWORD, Sandbox, USER};
 use serde_json::{Value, json};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
@@ -99,7 +101,7 @@ async fn no_two_types_share_a_name_and_every_reference_leads_to_one() {
 async fn an_empty_list_is_an_empty_object_and_a_wrong_value_is_named_by_its_key() {
     let demo = Demo::start().await;
     assert_eq!(demo.ask("POST /v1/hello?registry=com", "[]").await["results"][0]["data_type"], "greeting");
-    for body in [r#"{"name": "a.com", "extensions": []}"#, r#"{"name": "b.com", "extensions": {"secdns": []}}"#] {
+    for body in [r#"{"name": "a.com", "extensions": []}"#, r#"{"name": "b.xyz", "extensions": {"art_record": []}}"#] {
         assert_eq!(demo.ask("POST /v1/create-domain", body).await["results"][0]["code"], 1000, "{body}");
     }
     let wrong = [
@@ -118,10 +120,36 @@ async fn an_empty_list_is_an_empty_object_and_a_wrong_value_is_named_by_its_key(
 #[tokio::test]
 #[ignore = "needs Python with jsonschema"]
 async fn requests_and_replies_of_every_operation_fit_the_document() {
-    let demo = Demo::start().await;
-    let (_, runs) = Site::new("").await.json("--sandbox doctor").await;
-    let registries: Vec<_> = runs.iter().map(|run| run["registry"].as_str().unwrap()).collect();
-    demo.run("validate_replies.py", &registries).await;
+    let (demo, site) = (Demo::start().await, Site::new("").await);
+    let uk = Sandbox::builder(Dialect::Nominet).tls(false).start().await.unwrap();
+    uk.set_handshake(OTHER_USER, Handshake::Required);
+    // Past its grace period, so that it can be restored once it is deleted.
+    assert_eq!(site.run("create domain old.test").await.0, 0);
+    site.sandbox.advance(Duration::from_secs(10 * 24 * 3600));
+
+    let accounts = [
+        ("ours", "generic", &site.sandbox, USER),
+        ("theirs", "generic", &site.sandbox, OTHER_USER),
+        ("our-uk", "nominet", &uk, USER),
+        ("their-uk", "nominet", &uk, OTHER_USER),
+    ];
+    let names = accounts.map(|(name, ..)| name);
+    let mut config =
+        format!("[gateway]\nhttp = '127.0.0.1:0'\nclient.demo = {{ token = 'demo-token', registries = {names:?} }}\n");
+    for (name, profile, sandbox, user) in accounts {
+        let port = sandbox.address().port();
+        config += &format!(
+            "[registry.{name}]\nprofile = '{profile}'\nhost = '127.0.0.1'\nport = {port}\ntls = false\n\
+             user = '{user}'\npassword = '{PASSWORD}'\n"
+        );
+    }
+    std::fs::write(site.path("pair.toml"), config).unwrap();
+    let (_pair, line) = site.serve("--config pair.toml gateway").await;
+
+    let pair = format!("http://{}", line["address"].as_str().unwrap());
+    let (_, runs) = site.json("--sandbox doctor").await;
+    let registries = runs.iter().map(|run| run["registry"].as_str().unwrap());
+    demo.run("validate_replies.py", &Vec::from_iter([&*pair].into_iter().chain(registries))).await;
 }
 
 #[tokio::test]

@@ -1,6 +1,8 @@
 """Runs every operation of a sandbox's gateway, and validates each request and each reply against its document."""
 
+import functools
 import json
+import operator
 import sys
 import urllib.error
 import urllib.request
@@ -62,30 +64,46 @@ def closed(components: Json) -> Json:
 
 
 def run_steps(gateway: Gateway, steps: list[list[Any]]) -> None:
+    """A step is a path, a body, and its status if not 200. The text `@data.id` stands for that key of the last result."""
+    last: Json = {}
     for path, body, *expected in steps:
+        if isinstance(body, dict):
+            body = {key: look_up(last, value) for key, value in body.items()}
         status, reply = gateway.call(f"/v1/{path}", body)
         assert [status] == (expected or [200]), f"{path} {body}: {reply}"
+        last = next(iter(reply.get("results", [])), {})
+
+
+def look_up(result: Json, value: object) -> object:
+    if isinstance(value, str) and value.startswith("@"):
+        return functools.reduce(operator.getitem, value[1:].split("."), result)
+    return value
 
 
 def run_examples(gateway: Gateway, registries: list[str]) -> None:
     """Each example goes to each registry, and must be understood by one."""
+    refused: dict[str, set[str]] = {}
     turn = {"create": 0, "delete": 2}
     for name, example in sorted(gateway.examples().items(), key=lambda it: turn.get(it[0].split("-")[0], 1)):
         paths = [f"/v1/{name}", *(f"/v1/{name}?registry={registry}" for registry in registries)]
         errors = [gateway.call(path, example)[1].get("error", {}) for path in paths]
-        assert any(error.get("kind") not in ("invalid", "unsupported") for error in errors), f"{name}: {errors}"
+        if {error.get("kind") for error in errors} - {"unsupported"} == {"invalid"}:
+            refused[name] = {error["message"] for error in errors if error["kind"] == "invalid"}
+    assert not refused, refused
 
 
-def main(url: str, token: str, *registries: str) -> None:
-    gateway = Gateway(url, token)
+def main(url: str, token: str, pair_url: str, *registries: str) -> None:
+    """The first gateway has every profile, and the second has two accounts at each of two registries."""
+    gateway, pair = Gateway(url, token), Gateway(pair_url, token)
     scenario = json.loads(Path(__file__).with_name("scenario.json").read_text())
-    run_steps(gateway, scenario["steps"])
+    run_steps(gateway, scenario["one_account"])
+    run_steps(pair, scenario["two_accounts"])
     run_examples(gateway, list(registries))
-    for path in ("/v1/journal/changes?limit=1000", "/v1/journal/messages", "/v1/journal/changes?limit=0", "/healthz"):
-        gateway.call(path)
+    assert pair.call("/v1/journal/changes")[1]["results"] and pair.call("/v1/journal/messages")[1]["results"]
+    assert (gateway.call("/v1/journal/changes?limit=0")[0], gateway.call("/healthz")[0]) == (400, 200)
 
-    unseen = set(gateway.examples()) - gateway.succeeded
-    assert unseen == set(scenario["never_succeed"]), f"no result was seen of {sorted(unseen)}"
+    unseen = set(gateway.examples()) - gateway.succeeded - pair.succeeded
+    assert unseen == set(scenario["not_simulated"]), f"add steps that give a result of {sorted(unseen)}"
     request = gateway.document["paths"]["/v1/renew"]["post"]["requestBody"]
     wrong: list[Json] = [{}, {"name": "a.com", "period": True}, {"name": "a.com", "years": 2}]
     assert all(gateway.fault(request, body) for body in wrong)

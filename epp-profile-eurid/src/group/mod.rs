@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 
 use epp_core::ext::secdns::Key;
 use epp_core::xml::{Malformed, Node, Writer};
-use epp_core::{Command, Decode, DomainName, Error, Reply, Response, Result, Session, Verb};
+use epp_core::{Command, Decode, DomainName, Error, Reply, Response, Result, Session, Shape, Verb};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -22,7 +22,7 @@ impl Member for Key {}
 mod sealed {
     use super::{Debug, DeserializeOwned, Malformed, Node, Serialize, Writer};
 
-    pub trait Member: Debug + Serialize + DeserializeOwned + Send + Sync + 'static {
+    pub trait Member: Debug + Serialize + DeserializeOwned + schemars::JsonSchema + Send + Sync + 'static {
         const GROUP: &'static str;
         const NAMESPACE: &'static str;
         const ELEMENT: &'static str;
@@ -70,7 +70,8 @@ impl sealed::Member for Key {
 }
 
 /// A group as the registry has it.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "Eurid{M}Group")]
 #[non_exhaustive]
 pub struct Group<M> {
     /// Its name.
@@ -81,6 +82,7 @@ pub struct Group<M> {
 
 impl<M: Member> Decode for Group<M> {
     const NAME: &'static str = M::GROUP;
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[M::NAMESPACE];
     const ELEMENTS: &'static [&'static str] = &["infData"];
 
@@ -90,7 +92,8 @@ impl<M: Member> Decode for Group<M> {
 }
 
 /// The answers to a check of group names.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "EuridGroupCheck")]
 #[non_exhaustive]
 pub struct GroupCheck {
     /// Each answer.
@@ -98,7 +101,8 @@ pub struct GroupCheck {
 }
 
 /// One answer of a [`GroupCheck`].
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
+#[schemars(rename = "EuridGroupAnswer")]
 #[non_exhaustive]
 pub struct GroupAnswer {
     /// The name.
@@ -113,6 +117,7 @@ pub struct GroupAnswer {
 
 impl Decode for GroupCheck {
     const NAME: &'static str = "eurid_group_check";
+    const SHAPE: Shape = Shape::of::<Self>();
     const NAMESPACES: &'static [&'static str] = &[uri::NSGROUP, uri::KEYGROUP];
     const ELEMENTS: &'static [&'static str] = &["chkData"];
 
