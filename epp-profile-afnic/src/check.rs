@@ -73,6 +73,6 @@ impl Decode for Restrictions {
     }
 
     fn about(&self, name: &str) -> Option<Value> {
-        serde_json::to_value(self.of(name)?).ok()
+        serde_json::to_value(Self { names: vec![self.of(name)?.clone()] }).ok()
     }
 }

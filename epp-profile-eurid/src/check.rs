@@ -44,7 +44,8 @@ impl Decode for CheckedNames {
     }
 
     fn about(&self, name: &str) -> Option<Value> {
-        serde_json::to_value(self.names.iter().find(|it| it.name.as_str() == name)?).ok()
+        let own = self.names.iter().find(|it| it.name.as_str() == name)?;
+        serde_json::to_value(Self { names: vec![own.clone()] }).ok()
     }
 }
 
@@ -80,7 +81,8 @@ impl Decode for Homoglyphs {
     }
 
     fn about(&self, name: &str) -> Option<Value> {
-        serde_json::to_value(self.names.iter().find(|it| it.name.as_str() == name)?).ok()
+        let own = self.names.iter().find(|it| it.name.as_str() == name)?;
+        serde_json::to_value(Self { names: vec![own.clone()] }).ok()
     }
 }
 
@@ -116,6 +118,7 @@ impl Decode for Spellings {
     }
 
     fn about(&self, name: &str) -> Option<Value> {
-        serde_json::to_value(self.names.iter().find(|it| it.ascii == name)?).ok()
+        let own = self.names.iter().find(|it| it.ascii == name)?;
+        serde_json::to_value(Self { names: vec![own.clone()] }).ok()
     }
 }

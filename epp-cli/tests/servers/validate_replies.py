@@ -103,7 +103,7 @@ def main(url: str, token: str, pair_url: str, *registries: str) -> None:
     assert (gateway.call("/v1/journal/changes?limit=0")[0], gateway.call("/healthz")[0]) == (400, 200)
 
     unseen = set(gateway.examples()) - gateway.succeeded - pair.succeeded
-    assert unseen == set(scenario["not_simulated"]), f"add steps that give a result of {sorted(unseen)}"
+    assert not unseen, f"add steps that give a result of {sorted(unseen)}"
     request = gateway.document["paths"]["/v1/renew"]["post"]["requestBody"]
     wrong: list[Json] = [{}, {"name": "a.com", "period": True}, {"name": "a.com", "years": 2}]
     assert all(gateway.fault(request, body) for body in wrong)

@@ -79,6 +79,9 @@ async fn the_published_checks_decode() {
     let it = Bench::start("afnic").await;
     it.sandbox.inject("check", replay("afnic", "domain-check-reserved"));
     let answer = it.run("check domain", json!({"names": ["frety.fr"]})).await;
-    assert_eq!((&answer["available"], &answer["extensions"]["afnic_check"]["reserved"]), (&json!(true), &json!(true)));
+    assert_eq!(
+        (&answer["available"], &answer["extensions"]["afnic_check"]["names"][0]["reserved"]),
+        (&json!(true), &json!(true))
+    );
     assert!(answer["warnings"][0]["message"].as_str().unwrap().starts_with("frety.fr is reserved (City name)"));
 }

@@ -59,7 +59,8 @@ pub trait Decode: Serialize + Debug + Send + Sync + Sized + 'static {
         false
     }
 
-    /// What belongs on the JSON line of one name of a check. By default that is everything.
+    /// What belongs on the JSON line of one name of a check, in the same shape as the whole. By default that is
+    /// everything.
     fn about(&self, name: &str) -> Option<Value> {
         let _ = name;
         serde_json::to_value(self).ok()
