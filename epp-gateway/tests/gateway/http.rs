@@ -89,7 +89,8 @@ async fn the_openapi_document_has_every_operation_and_metrics_count_commands() {
         assert!(document["paths"][&path]["post"]["requestBody"].is_object(), "{path}");
     }
     let schema = &document["paths"]["/v1/release"]["post"]["requestBody"]["content"]["application/json"]["schema"];
-    assert_eq!(schema["required"][0], "name");
+    assert_eq!(schema["$ref"], "#/components/schemas/ReleaseRequest");
+    assert_eq!(document["components"]["schemas"]["ReleaseRequest"]["required"][0], "name");
 
     bench.test.inject("create", Fault::CutBefore);
     gateway.post("shop", "create-domain", json!({"name": "a.test"})).await;
