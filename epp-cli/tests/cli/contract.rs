@@ -259,7 +259,7 @@ fn prices_and_extension_data_can_be_given_as_words_or_as_json() {
     let user = Operator::new();
     user.epp("--sandbox check fee premium.xyz create USD 2").exits(0).says("create 2y USD 600.00 (premium)");
     user.epp("--sandbox create domain premium.xyz period 2").exits(1);
-    user.epp("--sandbox create domain premium.xyz period 2 price USD600.00 regtype hosted ds 1,13,2,ABCD").exits(0);
+    user.epp("--sandbox create domain premium.xyz period 2 price USD600.00 regtype hosted ds 1,13,1,49FD46E6C4B45C55D4AC69CBD3CD34AC1AFE51DE").exits(0);
     user.epp(r#"--sandbox update domain premium.xyz ext secdns {"remove_all":true} chg regtype parked"#).exits(0);
     let info = user.epp("--sandbox --json info domain premium.xyz").json().remove(0);
     assert_eq!((&info["extensions"]["regtype"]["type"], info["extensions"].get("secdns")), (&json!("parked"), None));

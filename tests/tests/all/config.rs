@@ -19,7 +19,7 @@ fn a_mistake_is_named_with_its_line_and_the_choices() {
     for (text, words) in [
         (
             UK.replace("nominet", "nomnet"),
-            "epp.toml:2: registry.uk.profile: unknown profile `nomnet` (did you mean `nominet`?): the choices are centralnic, generic",
+            "epp.toml:2: registry.uk.profile: unknown profile `nomnet` (did you mean `nominet`?): the choices are afnic, centralnic",
         ),
         (
             format!("{UK}pasword = 'x'"),

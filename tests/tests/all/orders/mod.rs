@@ -56,7 +56,7 @@ fn erika() -> Holder {
     serde_json::from_value(json!({
         "kind": "person", "given_name": "Erika", "family_name": "Muster", "street": ["Hauptstrasse 5"],
         "city": "Berlin", "province": "Berlin", "postcode": "10115", "country": "DE", "email": "erika@example.de",
-        "voice": "+49.301234567", "language": "de", "citizenship": "DE", "consent": false,
+        "voice": "+49.301234567", "language": "de", "citizenship": "DE", "reg_code": "C01X00T47",
     }))
     .unwrap()
 }
