@@ -27,7 +27,7 @@ impl Extension for KeepDs {
     const EXTENDS: &'static [(Verb, &'static str)] = REQUEST;
     const FIELDS: &'static [Arg] = &[Arg::keyword("keep_ds", Kind::Boolean, "keep the DS records; yes by default")];
 
-    /// With contacts, it has become part of an [`Arrival`] by now.
+    /// With contacts, it has become part of an `Arrival` by now.
     fn write(&self, _: &mut Writer<'_>, _: &Context<'_>) -> Result<()> {
         Err(Error::invalid("`keep_ds` goes with a transfer's new contacts: give `admin` and `tech` too"))
     }

@@ -79,6 +79,9 @@ async fn open(console: &mut Console, path: &Path) -> Result<(PlanFile, Registrie
     let mut unprepared = Unprepared::new(&registries)?;
     for wish in file.rows().filter_map(|row| row.wish.ok()) {
         unprepared.prepare(console, &wish.name).await?;
+        if unprepared.names.is_empty() {
+            break;
+        }
     }
     Ok((file, registries))
 }

@@ -1,6 +1,6 @@
 //! A plan file: a row for each name, under headings.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
 
 use csv::StringRecord;
@@ -120,8 +120,12 @@ impl PlanFile {
             .filter(|(it, column)| column.is_none() && !letters(it).is_empty() && !is_shown_only(it));
         let ignored = ignored.map(|(heading, _)| tidy(heading).chars().take(QUOTED).collect()).collect();
         let mut file = Self { text, delimiter, skip, columns, ignored, repeated: HashMap::new(), len: 0 };
-        file.repeated = file.find_repeats();
-        file.len = file.rows().count();
+        let (count, has_repeats) = file.count_names();
+        file.len = count;
+        if has_repeats {
+            file.repeated = file.find_repeats();
+            file.len = file.rows().count();
+        }
         Ok(file)
     }
 
@@ -156,6 +160,17 @@ impl PlanFile {
         })
     }
 
+    /// How many rows there are, and whether a name may stand in two. It is spared reading their wishes.
+    fn count_names(&self) -> (usize, bool) {
+        let (hasher, mut seen, mut count, mut has_repeats) = (RandomState::new(), HashSet::new(), 0, false);
+        for record in self.filled_records() {
+            count += 1;
+            let name = self.name_in(&record).parse::<DomainName>();
+            has_repeats |= name.is_ok_and(|name| !seen.insert(hasher.hash_one(name)));
+        }
+        (count, has_repeats)
+    }
+
     /// A row with a mistake in it counts as different, since what it meant is not known.
     fn find_repeats(&self) -> HashMap<DomainName, (u64, Option<u64>)> {
         let (hasher, mut seen, mut repeated) = (RandomState::new(), HashMap::new(), HashMap::new());
@@ -171,13 +186,21 @@ impl PlanFile {
         repeated
     }
 
-    fn every_row(&self) -> impl Iterator<Item = Row> + Send {
+    fn filled_records(&self) -> impl Iterator<Item = StringRecord> + Send {
         let has_content = |record: &StringRecord| {
             record.iter().any(|cell| !tidy(cell).is_empty())
                 && !record.get(0).is_some_and(|it| tidy(it).starts_with('#'))
         };
-        records(&self.text, self.delimiter).skip(self.skip).filter(has_content).map(|record| {
-            let given = self.cells(&record).find(|(column, _)| *column == Column::Name).map_or("", |(_, cell)| cell);
+        records(&self.text, self.delimiter).skip(self.skip).filter(has_content)
+    }
+
+    fn name_in<'a>(&'a self, record: &'a StringRecord) -> &'a str {
+        self.cells(record).find(|(column, _)| *column == Column::Name).map_or("", |(_, cell)| cell)
+    }
+
+    fn every_row(&self) -> impl Iterator<Item = Row> + Send {
+        self.filled_records().map(|record| {
+            let given = self.name_in(&record);
             let name = given.parse::<DomainName>();
             Row {
                 line: self.line_of(&record),

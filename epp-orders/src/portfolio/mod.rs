@@ -174,6 +174,11 @@ async fn survey<'a>(registries: &'a Registries, wish: Result<Ensure>, known: &Kn
     let registry = &**registries.route(&wish.name)?;
     Ok(match wish == Ensure::new(&wish.name) {
         true => Work::Nothing(Box::new(Outcome::new(registry, &wish.name))),
-        false => Work::Surveyed(Box::new(Survey::read(registry, &wish, known).await?)),
+        false => {
+            let state = State::read_own(registry, &wish.name).await?;
+            // Replies come in bursts, and the next names' queries should leave before these are worked on.
+            tokio::task::yield_now().await;
+            Work::Surveyed(Box::new(Survey::of(registry, state, &wish, known, false).await?))
+        }
     })
 }
