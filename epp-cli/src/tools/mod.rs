@@ -4,11 +4,13 @@ mod advance;
 mod decode;
 mod demo;
 mod doctor;
+#[cfg(feature = "gateway")]
 mod gateway;
 mod init;
 mod journal;
 mod manual;
 mod profiles;
+#[cfg(feature = "gateway")]
 mod proxy;
 mod selftest;
 mod serve;
@@ -60,9 +62,11 @@ pub(crate) enum Tool {
     Journal(journal::JournalTool),
     /// Share the registries' connections with local programs, by EPP and HTTP
     #[command(after_help = "Example: epp --sandbox gateway")]
+    #[cfg(feature = "gateway")]
     Gateway,
     /// Pass each client through to --host or -r, on a connection of its own
     #[command(after_help = "Example: epp proxy --listen 127.0.0.1:7000 --listen-nossl --host epp.example")]
+    #[cfg(feature = "gateway")]
     Proxy(proxy::ProxyTool),
     /// Run a simulated registry
     #[command(subcommand)]
@@ -114,7 +118,12 @@ pub(crate) fn help(words: &[String]) -> Option<String> {
 impl Tool {
     /// Whether it is a server, for which a signal is the ordinary way to stop.
     pub(crate) fn handles_signals(&self) -> bool {
-        matches!(self, Self::Sandbox(SandboxTool::Serve(_)) | Self::Gateway | Self::Proxy(_))
+        match self {
+            Self::Sandbox(SandboxTool::Serve(_)) => true,
+            #[cfg(feature = "gateway")]
+            Self::Gateway | Self::Proxy(_) => true,
+            _ => false,
+        }
     }
 
     pub(crate) fn has_secret(&self) -> bool {
@@ -127,7 +136,9 @@ impl Tool {
             Self::Selftest(selftest) => return selftest.run(console).await,
             Self::Decode { files } => return decode::run(console, &files),
             Self::Journal(journal) => return journal.run(console).await,
+            #[cfg(feature = "gateway")]
             Self::Gateway => gateway::run(console).await,
+            #[cfg(feature = "gateway")]
             Self::Proxy(proxy) => proxy.run(console).await,
             Self::Demo => demo::run(console.printer).await,
             Self::Init { file, tlds } => init::run(&console.flags, file, &tlds),
