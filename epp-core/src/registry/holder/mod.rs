@@ -4,6 +4,7 @@ mod fit;
 
 use derive_setters::Setters;
 pub use fit::{Fit, Need};
+use serde::de::IntoDeserializer;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -16,6 +17,7 @@ use crate::settings::one_or_many;
 #[non_exhaustive]
 pub struct Holder {
     /// A person or an organisation. It is never guessed.
+    #[serde(deserialize_with = "kind_in_any_case")]
     pub kind: Option<HolderKind>,
     /// The person, or an organisation's contact person. By default, the given and family names, or else `org`.
     pub name: Option<String>,
@@ -118,6 +120,11 @@ impl Holder {
     }
 }
 
+fn kind_in_any_case<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Option<HolderKind>, D::Error> {
+    let word = Option::<String>::deserialize(from)?.map(|word| word.trim().to_lowercase());
+    word.filter(|word| !word.is_empty()).map(|word| HolderKind::deserialize(word.into_deserializer())).transpose()
+}
+
 fn lines<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Vec<String>, D::Error> {
     let given: Vec<Option<String>> = one_or_many(from)?;
     let lines = given.iter().flatten().flat_map(|text| text.lines()).map(str::trim);
@@ -140,5 +147,19 @@ fn object_or_nothing<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Map<St
         Value::Object(fields) => Ok(fields),
         nothing if nothing.is_null() || nothing == serde_json::json!([]) => Ok(Map::new()),
         _ => Err(serde::de::Error::custom("expected an object, with each extension's fields under its name")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_kind_is_read_in_any_case_and_a_blank_one_is_not_guessed() {
+        let kind = |word: &str| serde_json::from_value::<Holder>(serde_json::json!({"kind": word})).map(|it| it.kind);
+        assert_eq!(kind("Person").unwrap(), Some(HolderKind::Person));
+        assert_eq!(kind(" ORGANIZATION ").unwrap(), Some(HolderKind::Organisation));
+        assert_eq!(kind("").unwrap(), None);
+        assert!(kind("firm").unwrap_err().to_string().contains("organisation"));
     }
 }
