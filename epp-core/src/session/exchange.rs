@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use futures_util::future::BoxFuture;
 use smallvec::SmallVec;
 
 use super::driver::{Failure, Outcome};
@@ -61,16 +62,12 @@ impl Session {
             if request.labels.is_rehearsal && request.verb().is_change() {
                 return Err(super::hook::end_of_rehearsal());
             }
-            if let Some(limiter) = &opener.limiter {
-                Box::pin(limiter.wait()).await;
-            }
-            let attempt = if request.verb().is_change() {
-                Arc::make_mut(&mut request).sent_at = slot.login().registry_time();
-                Box::pin(self.see_through(&request, slot, &mut ticket)).await
-            } else if opener.hooks.iter().any(|hook| hook.watches(&request)) {
-                Box::pin(attempt(&opener.hooks, request.clone(), slot)).await
-            } else {
-                judge(&request, dispatch(request.clone(), slot).await)
+            let is_plain_query = !request.verb().is_change()
+                && opener.limiter.is_none()
+                && !opener.hooks.iter().any(|hook| hook.watches(&request));
+            let attempt = match is_plain_query {
+                true => judge(&request, dispatch(request.clone(), slot).await),
+                false => self.attempt_guarded(&mut request, slot, &mut ticket).await,
             };
             if !attempt.may_retry || retries >= config.retries {
                 return Ok((attempt.result?, request));
@@ -103,6 +100,26 @@ impl Session {
             return Err(Error::invalid(format_args!("the command is larger than `max_frame`, {limit} bytes")));
         }
         Ok(request)
+    }
+
+    /// One sending, past the rate limit and the hooks. Boxed here, it is not compiled again for every command.
+    #[inline(never)]
+    fn attempt_guarded<'a>(
+        &'a self,
+        request: &'a mut Arc<Request>,
+        slot: Slot,
+        ticket: &'a mut Option<Ticket>,
+    ) -> BoxFuture<'a, Attempt> {
+        Box::pin(async move {
+            if let Some(limiter) = &self.opener().limiter {
+                limiter.wait().await;
+            }
+            if !request.verb().is_change() {
+                return attempt(&self.opener().hooks, request.clone(), slot).await;
+            }
+            Arc::make_mut(request).sent_at = slot.login().registry_time();
+            self.see_through(request, slot, ticket).await
+        })
     }
 
     /// A task of its own sees a change through, hooks included, even if the caller is dropped. It borrows the ticket.

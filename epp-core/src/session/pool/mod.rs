@@ -9,6 +9,7 @@ use std::pin::pin;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use futures_util::future::BoxFuture;
 pub(super) use membership::Membership;
 use opening::Opening;
 use tokio::sync::{Notify, OwnedSemaphorePermit, Semaphore, mpsc, oneshot};
@@ -136,8 +137,14 @@ impl Pool {
         let found = permit.as_ref().and_then(|_| self.claim(&mut lock(&self.state), set));
         match (permit, found) {
             (Some(_permit), Some(inlet)) => Ok(Slot { pool: self.clone(), inlet, _permit }),
-            (permit, _) => Box::pin(self.queue(set, permit)).await,
+            (permit, _) => self.queue_boxed(set, permit).await,
         }
+    }
+
+    /// An `async fn` is compiled again in each crate that awaits it. Behind this box, all of logging in is compiled once.
+    #[inline(never)]
+    fn queue_boxed(self: &Arc<Self>, set: usize, permit: Option<OwnedSemaphorePermit>) -> BoxFuture<'_, Result<Slot>> {
+        Box::pin(self.queue(set, permit))
     }
 
     async fn queue(self: &Arc<Self>, set: usize, permit: Option<OwnedSemaphorePermit>) -> Result<Slot> {
