@@ -2,16 +2,18 @@
 
 use epp_core::bridge::{Edits, Fields, Store};
 use epp_core::session::Account;
-use epp_core::{Result, async_trait};
+use epp_core::{Environment, Result, async_trait};
 
 use crate::database::sql;
 use crate::{Journal, Search};
 
 const PAGE: u64 = 1000;
 
-/// Whose fields these are. The host is left out, since a bridge is for a registry that changes its server.
+/// Whose fields these are. The host is left out, since a bridge is for a registry that changes its server. A test
+/// system is kept apart, since a rehearsal there uses the live login and may well use live names.
 fn owner(account: &Account) -> String {
-    format!("{}@{}", account.user().to_lowercase(), account.registry())
+    let is_test = account.environment().is_some_and(|environment| environment != Environment::Live);
+    format!("{}@{}{}", account.user().to_lowercase(), account.registry(), if is_test { " (test)" } else { "" })
 }
 
 #[async_trait]

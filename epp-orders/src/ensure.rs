@@ -3,7 +3,7 @@
 use epp_core::domain::{Renew, Update};
 use epp_core::ext::fee::Action;
 use epp_core::session::rehearse;
-use epp_core::{Capabilities, Error, Feature, Registry, Result, Warning};
+use epp_core::{Capabilities, Error, Feature, Registry, Result, Warning, standard};
 
 use crate::contacts::{Contacts, Ids, Likeness, thin_warning};
 use crate::hosts::{self, Known};
@@ -58,9 +58,8 @@ impl<'a> Survey<'a> {
     ) -> Result<Self> {
         let (name, session) = (&wish.name, registry.session());
         let rules = state::rules(registry, name).await?;
-        if state.is_in_automatic_year {
-            let settled = session.notes().get(session.account(), &settled_key(wish.name.as_str())).await?;
-            state.is_in_automatic_year = settled != state.expiry.map(|date| date.to_string());
+        if let Some(expiry) = state.expiry.filter(|_| state.is_in_automatic_year) {
+            state.is_in_automatic_year = !standard::is_automatic_year_paid(session, name, expiry).await?;
         }
         let needs_date = wish.until.is_some() || wish.renew_before.is_some();
         let today = if needs_date { state::now(registry).await? } else { chrono::Utc::now() }.date_naive();
@@ -185,19 +184,10 @@ impl<'a> Survey<'a> {
         outcome.record(&reply, [describe(renewal)]);
         outcome.expires.clone_from(&reply.data.expires);
         if let Some(expiry) = self.state.expiry.filter(|_| settles_automatic_year) {
-            let session = self.registry.session();
-            session
-                .notes()
-                .set(session.account(), &settled_key(outcome.name.as_str()), Some(&expiry.to_string()))
-                .await?;
+            standard::note_automatic_year_paid(self.registry.session(), &outcome.name, expiry).await?;
         }
         Ok(())
     }
-}
-
-/// Paying for an automatic year may leave the name looking just as it did.
-fn settled_key(name: &str) -> String {
-    format!("automatic-year:{name}")
 }
 
 fn describe(Renewal { period, from }: Renewal) -> Change {

@@ -64,7 +64,8 @@ pub type Edits = BTreeMap<String, Option<String>>;
 
 /// Where a [`Bridge`] keeps what the registry no longer does. The journal is one.
 ///
-/// Objects belong to a registry's name and its user, and not to its host, so they outlast a change of server.
+/// Objects belong to a registry's name and its user, and not to its host, so they outlast a change of server. Those of
+/// a test environment are kept apart from the live ones.
 #[async_trait]
 pub trait Store: Send + Sync {
     /// What is kept for an object.

@@ -1,7 +1,7 @@
 //! Carrying a plan out on the standard platform.
 
 use epp_core::bridge::Client;
-use epp_core::ns::DOMAIN;
+use epp_core::ns::{DOMAIN, HOST};
 use epp_core::{Code, ContactId, Error, ErrorKind, Registry, Response, Result, ServerFrame, Status, contact, domain};
 
 use super::kept::Keeping;
@@ -17,6 +17,8 @@ pub(super) struct Exchange<'a> {
     pub(super) nominet: &'a Nominet,
     pub(super) client: &'a dyn Client,
     pub(super) plan: Plan,
+    /// Whether the client's own command has been reached, and not only the steps before it.
+    was_tried: bool,
 }
 
 impl<'a> Exchange<'a> {
@@ -25,11 +27,15 @@ impl<'a> Exchange<'a> {
         let command = nominet.session().parse_raw(frame)?;
         let plan = Plan::of(Element::parse(frame)?, nominet.auto_bill)
             .inspect_err(|error| tracing::warn!(registry, "refused {}: {error}", command.describe()))?;
-        let mut exchange = Self { nominet, client, plan };
+        let mut exchange = Self { nominet, client, plan, was_tried: false };
 
         let keeping = Keeping::begin(nominet, &exchange.plan).await?;
         let outcome = exchange.carry_out().await;
-        if let Err(error) = keeping.finish(outcome.as_ref().map(Response::code)).await {
+        for field in keeping.cancelled_renewals() {
+            exchange.plan.ignore(field, "If this name is in a plan file, take it out, or `epp apply` will renew it");
+        }
+        let may_be_done = exchange.was_tried && outcome.as_ref().is_err_and(|it| it.kind() == ErrorKind::OutcomeUnknown);
+        if let Err(error) = keeping.finish(outcome.as_ref().ok().map(Response::code), may_be_done).await {
             tracing::error!(registry, "the fields of {} were not kept: {error}", command.describe());
             exchange.plan.ignore("extension", "All else was done, but Nominet's fields were not kept: send them again");
         }
@@ -53,9 +59,9 @@ impl<'a> Exchange<'a> {
         match self.plan.command() {
             _ if self.plan.is_local() => self.check_updatable().await,
             ("create" | "update", DOMAIN) => self.send_with_hosts().await,
+            ("create", HOST) => self.send_host().await,
             ("renew", DOMAIN) => {
-                self.quote_as_written().await?;
-                let response = self.send().await?;
+                let response = self.renew().await?;
                 let may_have_lapsed = matches!(response.code(), Code::STATUS_PROHIBITS | Code::NOT_RENEWABLE);
                 Ok(if may_have_lapsed { self.explained(&response, RESTORE).unwrap_or(response) } else { response })
             }
@@ -63,7 +69,8 @@ impl<'a> Exchange<'a> {
         }
     }
 
-    pub(super) async fn send(&self) -> Result<Response> {
+    pub(super) async fn send(&mut self) -> Result<Response> {
+        self.was_tried = true;
         let command = self.nominet.session().parse_raw(&self.plan.frame.to_frame()?)?;
         into_response(self.client.send(command).await?)
     }
@@ -74,7 +81,7 @@ impl<'a> Exchange<'a> {
         let found = match self.plan.name() {
             Some(name) => {
                 let info = self.nominet.info_domain(domain::Info::new(name)).await;
-                info.map(|reply| (self.is_us(reply.data.sponsor.as_deref()), reply.data.statuses))
+                info.map(|reply| (self.has_domain(&reply.data), reply.data.statuses))
             }
             None => {
                 let info = self.nominet.info_contact(contact::Info::new(id.parse::<ContactId>()?)).await;
@@ -94,6 +101,16 @@ impl<'a> Exchange<'a> {
         }
     }
 
+    /// Judges an info that had no auth code. The sponsor's id may not be the tag, but only the sponsor sees a registrant.
+    pub(super) fn has_domain(&self, domain: &domain::Domain) -> bool {
+        let is_named = self.is_us(domain.sponsor.as_deref());
+        if let Some(id) = domain.sponsor.as_ref().filter(|_| !is_named && domain.registrant.is_some()) {
+            let registry = self.nominet.session().account().registry();
+            tracing::warn!(registry, "{} looks like ours, but its sponsor is {id:?}: set `sponsor_id`", domain.name);
+        }
+        is_named || domain.registrant.is_some()
+    }
+
     pub(super) fn is_us(&self, registrar: Option<&str>) -> bool {
         registrar.is_some_and(|id| self.nominet.session().account().is(id))
     }
@@ -104,7 +121,7 @@ impl<'a> Exchange<'a> {
         refusal.and_then(|response| self.explained(response, reason)).ok_or_else(|| error.context(reason))
     }
 
-    fn explained(&self, response: &Response, reason: &str) -> Option<Response> {
+    pub(super) fn explained(&self, response: &Response, reason: &str) -> Option<Response> {
         self.read(&reply::with_reason(Element::of(response)?, reason)).ok()
     }
 

@@ -1,11 +1,32 @@
 //! Name servers, each of which needs a host object before a domain can use it.
 
-use epp_core::{Code, DomainName, ErrorKind, Registry, Response, Result, domain, host};
+use epp_core::bridge::Edits;
+use epp_core::{Code, DomainName, Error, ErrorKind, Registry, Response, Result, domain, host};
 
 use super::exchange::Exchange;
 use super::reply;
 
+/// The field of a host that was created too early, which holds its addresses with spaces between.
+const GLUE: &str = "glue";
+
 impl Exchange<'_> {
+    /// Today a host can be created before the name that it is inside. Its addresses are kept for when that is made.
+    pub(super) async fn send_host(&mut self) -> Result<Response> {
+        let response = self.send().await?;
+        let parts = self.plan.body().into_iter().flat_map(|body| &body.children);
+        let glue: Vec<_> = parts.filter(|it| it.name == "addr").map(|it| it.text.as_str()).collect();
+        let is_early = response.code() == Code::OBJECT_DOES_NOT_EXIST && !glue.is_empty();
+        let Some(name) = self.plan.name().filter(|_| is_early) else { return Ok(response) };
+        self.keep_glue(&name, Some(glue.join(" "))).await?;
+        let reason = "A host needs its domain first. It will be made, with these addresses, when that domain's create names it";
+        Ok(self.explained(&response, reason).unwrap_or(response))
+    }
+
+    async fn keep_glue(&self, host: &DomainName, glue: Option<String>) -> Result<()> {
+        let edits = Edits::from([(GLUE.to_owned(), glue)]);
+        self.nominet.store()?.edit(self.nominet.session().account(), &[(host_key(host), edits)]).await
+    }
+
     /// Sends a domain's create or update, with the hosts that it lacks.
     pub(super) async fn send_with_hosts(&mut self) -> Result<Response> {
         let (Some(name), wanted) = (self.plan.name(), self.plan.name_servers()) else { return self.send().await };
@@ -20,7 +41,7 @@ impl Exchange<'_> {
         let (later, first): (Vec<_>, Vec<_>) =
             missing.into_iter().partition(|it| is_create && it.is_under(name.as_str()));
         for host in &first {
-            if let Err(error) = self.create_host(host).await {
+            if let Err(error) = self.create_host(host, &name).await {
                 let verb = &self.plan.verb;
                 return self
                     .refused(error, &format!("The {verb} of {name} was not sent, as it needs the host {host} first"));
@@ -43,9 +64,20 @@ impl Exchange<'_> {
         Ok(hosts)
     }
 
-    async fn create_host(&self, name: &DomainName) -> Result<()> {
-        match self.nominet.create_host(host::Create::new(name)).await {
+    /// One inside the domain that it serves could not be found without an address.
+    async fn create_host(&self, name: &DomainName, serves: &DomainName) -> Result<()> {
+        let mut create = host::Create::new(name);
+        let needs_glue = name.is_under(serves.as_str());
+        if needs_glue {
+            let kept = self.nominet.kept(&host_key(name)).await?.remove(GLUE).unwrap_or_default();
+            create.addresses.extend(kept.split(' ').filter_map(|address| address.parse::<std::net::IpAddr>().ok()));
+            if create.addresses.is_empty() {
+                return Err(Error::invalid(format!("create the host {name} with its addresses, and then add it")));
+            }
+        }
+        match self.nominet.create_host(create).await {
             Err(error) if error.code() != Some(Code::OBJECT_EXISTS) => Err(error),
+            _ if needs_glue => self.keep_glue(name, None).await,
             _ => Ok(()),
         }
     }
@@ -60,14 +92,23 @@ impl Exchange<'_> {
 
     /// Gives a new domain the hosts inside it. It has been paid for, so a failure here is only a warning.
     async fn delegate(&mut self, name: &DomainName, hosts: &[DomainName]) {
-        let steps = async {
-            for host in hosts {
-                self.create_host(host).await?;
+        let mut made = Vec::new();
+        for host in hosts {
+            match self.create_host(host, name).await {
+                Ok(()) => made.push(host.clone()),
+                Err(error) if error.kind() == ErrorKind::OutcomeUnknown => return self.warn_of(name, hosts, &error),
+                Err(error) => self.warn_of(name, std::slice::from_ref(host), &error),
             }
-            let update = hosts.iter().fold(domain::Update::new(name), |update, host| update.add_name_server(host));
-            self.nominet.update_domain(update).await
-        };
-        let Err(error) = steps.await else { return };
+        }
+        let update = made.iter().fold(domain::Update::new(name), |update, host| update.add_name_server(host));
+        if !made.is_empty()
+            && let Err(error) = self.nominet.update_domain(update).await
+        {
+            self.warn_of(name, &made, &error);
+        }
+    }
+
+    fn warn_of(&mut self, name: &DomainName, hosts: &[DomainName], error: &Error) {
         let outcome = if error.kind() == ErrorKind::OutcomeUnknown { "may not have been" } else { "was not" };
         for host in hosts {
             let text = format!("{name} is registered, but its name server {host} {outcome} added: {error}");
@@ -75,4 +116,8 @@ impl Exchange<'_> {
             self.plan.warnings.push(reply::warning("host-ignored", ("host-name", host.as_str()), &text));
         }
     }
+}
+
+fn host_key(name: &DomainName) -> String {
+    format!("host {name}")
 }

@@ -24,7 +24,7 @@ const OF_DOMAIN: Columns = &[
     ("next_period", "next-period"),
     ("notes", fields::NOTES),
 ];
-const OF_CONTACT: Columns = &[("registrant_type", "type"), ("trading_name", "trad-name"), ("company_number", "co-no")];
+const OF_CONTACT: Columns = &[("registrant_type", "type"), ("trading_name", "trad-name"), ("company_number", "co-no"), ("opt_out", "opt-out")];
 
 /// What an export writes between the items of a cell.
 const SEPARATOR: &str = "; ";
@@ -60,7 +60,7 @@ pub(crate) async fn import(mut call: Call<'_>) -> Result<()> {
     if nominet.platform == Platform::Standard {
         for (key, edits) in &mut objects {
             let newer = nominet.kept(key).await?;
-            edits.retain(|field, _| !newer.contains_key(field));
+            edits.retain(|field, _| !newer.contains_key(field) && !newer.contains_key(&kept::cleared(field)));
         }
     }
     for batch in Vec::from_iter(objects).chunks(BATCH) {
@@ -95,6 +95,8 @@ fn edits_of(row: &Map<String, Value>, columns: Columns) -> Result<Edits> {
         ("auto-bill" | "next-bill" | "auto-period" | "next-period", _, text) => {
             fields::checked(field, text.strip_suffix(".0").unwrap_or(&text))
         }
+        ("opt-out", _, text) if ["true", "yes"].contains(&&*text.to_lowercase()) => fields::checked(field, "Y"),
+        ("opt-out", _, text) if ["false", "no"].contains(&&*text.to_lowercase()) => fields::checked(field, "N"),
         (_, _, text) => fields::checked(field, &text),
     };
     let given = columns.iter().filter_map(|(column, field)| Some((*field, row.get(*column)?)));

@@ -1,8 +1,9 @@
 //! Keeping an object's fields in step with what the registry did to the object.
 
 use epp_core::bridge::{Edits, Fields};
-use epp_core::{Code, DomainName, Error, ErrorKind, Registry, Result};
+use epp_core::{Code, DomainName, Registry, Result};
 
+use super::fields::RENEWALS;
 use super::plan::Plan;
 use crate::Nominet;
 
@@ -14,6 +15,11 @@ pub(super) fn domain_key(name: &DomainName) -> String {
 
 pub(super) fn contact_key(id: &str) -> String {
     format!("contact {id}")
+}
+
+/// A field that says that a client has cleared another, which an older export must then not bring back.
+pub(super) fn cleared(field: &str) -> String {
+    format!("cleared {field}")
 }
 
 /// The fields of a command whose outcome is awaited.
@@ -41,16 +47,22 @@ impl<'a> Keeping<'a> {
         Ok(keeping)
     }
 
-    pub(super) async fn finish(self, outcome: Result<Code, &Error>) -> Result<()> {
-        let is_done = outcome.is_ok_and(|code| code.is_success());
-        let is_unknown = outcome.is_err_and(|error| error.kind() == ErrorKind::OutcomeUnknown);
+    /// The renewals that were on record, and that the command calls off.
+    pub(super) fn cancelled_renewals(&self) -> impl Iterator<Item = &'static str> {
+        let is_cancelled = |days: &&str| self.before.contains_key(*days) && self.edits.get(*days) == Some(&None);
+        RENEWALS.into_iter().map(|(days, _)| days).filter(is_cancelled)
+    }
+
+    /// `code` is the registry's answer, if there was one.
+    pub(super) async fn finish(self, code: Option<Code>, is_unknown: bool) -> Result<()> {
+        let is_done = code.is_some_and(|code| code.is_success());
         let forgotten = self.before.keys().map(|field| (field.clone(), None));
         let edits = match self.verb.as_str() {
             // What was kept belonged to an earlier object of this name.
             "create" if is_done => forgotten.chain(self.edits.clone()).collect(),
             // A name whose deletion is pending can be restored.
-            "delete" if outcome.is_ok_and(|code| code == Code::OK) => forgotten.collect(),
-            "update" if is_done || is_unknown => self.edits.clone(),
+            "delete" if code == Some(Code::OK) => forgotten.collect(),
+            "update" if is_done || is_unknown => self.edits.clone().into_iter().chain(self.clearings()).collect(),
             _ if is_done || is_unknown => Edits::new(),
             _ => self.additions().map(|(field, _)| (field, None)).collect(),
         };
@@ -59,6 +71,11 @@ impl<'a> Keeping<'a> {
 
     fn additions(&self) -> impl Iterator<Item = (String, Option<String>)> {
         self.edits.clone().into_iter().filter(|(field, value)| value.is_some() && !self.before.contains_key(field))
+    }
+
+    fn clearings(&self) -> impl Iterator<Item = (String, Option<String>)> {
+        let emptied = self.edits.iter().filter(|(_, value)| value.is_none());
+        emptied.map(|(field, _)| (cleared(field), Some("Y".to_owned())))
     }
 
     async fn write(&self, edits: Edits) -> Result<()> {

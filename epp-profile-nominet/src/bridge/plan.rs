@@ -205,7 +205,8 @@ impl Plan {
         let Some(body) = self.body_mut() else { return };
         let before = body.clone();
         for section in &mut body.children {
-            section.take(|it| it.name == "ns" && it.children.is_empty());
+            // An empty registrant would remove the name's holder.
+            section.take(|it| matches!(it.name.as_str(), "ns" | "registrant") && it.children.is_empty() && it.is_blank());
         }
         body.take(|it| matches!(it.name.as_str(), "add" | "rem" | "chg") && it.children.is_empty());
         let has_changed = *body != before;
@@ -215,6 +216,7 @@ impl Plan {
     /// Today's platform warns of an address for a host outside .uk, where RFC 5732 has it refused.
     fn drop_needless_glue(&mut self) {
         let is_outside = self.name().is_some_and(|name| !name.is_under("uk"));
+        self.steps.extend((!is_outside).then_some("a host inside a .uk name is refused until that name exists"));
         let Some(body) = self.body_mut().filter(|_| is_outside) else { return };
         for address in body.take(|it| it.name == "addr") {
             self.steps.insert("the addresses of a host outside .uk are left out");

@@ -108,30 +108,44 @@ pub(crate) async fn commands(mut call: Call<'_>) -> Result<()> {
     })
 }
 
-/// The commands in a wire log: this registry's or, if the log is of one registry, that one's.
+/// The commands in a wire log: this registry's or, if the log is of one registry, that one's. A line that a crash has
+/// torn counts as a command that cannot be read.
 fn sent_frames<'a>(log: &'a str, registry: &str) -> Result<Vec<&'a str>> {
-    let mut sent = Vec::new();
+    let (mut sent, mut torn) = (Vec::new(), Vec::new());
     for (index, line) in log.lines().map(str::trim).enumerate().filter(|(_, line)| !line.is_empty()) {
         let wrong = |why| Error::invalid(format!("line {} of the log {why}", index + 1));
-        let not_a_log = || wrong("is not as `wire_log` writes it: `v1 TIME REGISTRY#N C: FRAME`");
-        let (head, frame) =
-            line.split_once(": ").or_else(|| Some((line.strip_suffix(':')?, ""))).ok_or_else(not_a_log)?;
-        let (head, side) = head.rsplit_once(' ').ok_or_else(not_a_log)?;
-        let source = match head.splitn(3, ' ').collect::<Vec<_>>()[..] {
-            ["v1", _time, source] => source.rsplit_once('#').ok_or_else(not_a_log)?.0,
-            [version, _, _] if version.strip_prefix('v').is_some_and(|it| it.parse::<u32>().is_ok()) => {
-                return Err(wrong("was written by a newer release: upgrade"));
-            }
-            _ => return Err(not_a_log()),
-        };
-        sent.extend((side == "C").then_some((source, frame)));
+        match Line::parse(line) {
+            Some(Line { version: 1, source, side, frame }) => sent.extend((side == "C").then_some((source, frame))),
+            Some(_) => return Err(wrong("was written by a newer release: upgrade")),
+            None if sent.is_empty() => return Err(wrong("is not as `wire_log` writes it: `v1 TIME REGISTRY#N C: FRAME`")),
+            None => torn.push(""),
+        }
     }
     let sources: BTreeSet<_> = sent.iter().map(|(source, _)| *source).collect();
     if sources.len() > 1 && !sources.contains(registry) {
         let sources = Vec::from_iter(sources).join(", ");
         return Err(Error::invalid(format!("the log is of the registries {sources}, and has nothing for {registry}")));
     }
-    Ok(sent.into_iter().filter(|(source, _)| sources.len() == 1 || *source == registry).map(|it| it.1).collect())
+    let own = sent.into_iter().filter(|(source, _)| sources.len() == 1 || *source == registry);
+    Ok(own.map(|(_, frame)| frame).chain(torn).collect())
+}
+
+struct Line<'a> {
+    version: u32,
+    /// The registry's name.
+    source: &'a str,
+    side: &'a str,
+    frame: &'a str,
+}
+
+impl<'a> Line<'a> {
+    fn parse(line: &'a str) -> Option<Self> {
+        let (head, frame) = line.split_once(": ").or_else(|| Some((line.strip_suffix(':')?, "")))?;
+        let (head, side) = head.rsplit_once(' ')?;
+        let [version, _time, connection] = head.splitn(3, ' ').collect::<Vec<_>>()[..] else { return None };
+        let source = connection.rsplit_once('#').map_or(connection, |(source, _number)| source);
+        Some(Self { version: version.strip_prefix('v')?.parse().ok()?, source, side, frame })
+    }
 }
 
 /// `migration-report renewals`.

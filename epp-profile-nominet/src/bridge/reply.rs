@@ -37,18 +37,19 @@ impl Exchange<'_> {
     /// Today an info is for one's own objects only, which is how clients learn that a name has left or arrived.
     fn is_of_another_tag(&self, response: &Response) -> bool {
         let has_code = self.plan.body().and_then(|body| body.at(&["authInfo", "pw"])).is_some_and(|it| !it.is_blank());
-        let sponsor = match response.payload::<domain::Domain>() {
-            Some(domain) => domain.sponsor.as_deref(),
-            None => response.payload::<contact::Contact>().and_then(|contact| contact.sponsor.as_deref()),
-        };
-        sponsor.is_some() && !self.is_us(sponsor) && !has_code
+        let contact_sponsor = response.payload::<contact::Contact>().and_then(|contact| contact.sponsor.as_deref());
+        match response.payload::<domain::Domain>() {
+            _ if has_code => false,
+            Some(domain) => domain.sponsor.is_some() && !self.has_domain(domain),
+            None => contact_sponsor.is_some() && !self.is_us(contact_sponsor),
+        }
     }
 
     async fn domain_info(&self, response: &Response, tree: &mut Element) -> Result<Vec<Element>> {
         let Some(domain) = response.payload::<domain::Domain>() else { return Ok(Vec::new()) };
         let mut status = self.registration_status(domain).await?;
         if let Some(shown) = &domain.expires
-            && let Some(unrenewed) = self.unrenewed_expiry(response, shown).await?
+            && let Some(unrenewed) = self.unrenewed_expiry(response, &domain.name, shown).await?
             && let Some(date) = tree.at_mut(&INFO).and_then(|info| info.child_mut("exDate"))
         {
             (date.text, status) = (unrenewed.to_rfc3339(), RegistrationStatus::RenewalRequired);

@@ -47,6 +47,7 @@ pub(crate) const COLUMNS: &[&str] = &[
     "trading_name",
     "company_number",
     "email",
+    "opt_out",
 ];
 
 /// One name of a tag, with all that Nominet holds on it.
@@ -83,6 +84,7 @@ pub(crate) struct Row<'a> {
     trading_name: Option<&'a String>,
     company_number: Option<&'a String>,
     email: Option<&'a String>,
+    opt_out: Option<bool>,
 }
 
 impl PortfolioEntry {
@@ -105,6 +107,7 @@ impl PortfolioEntry {
             trading_name: extra.and_then(|extra| extra.trading_name.as_ref()),
             company_number: extra.and_then(|extra| extra.company_number.as_ref()),
             email: contact.and_then(|contact| contact.email.as_ref()),
+            opt_out: extra.and_then(|extra| extra.opt_out),
         }
     }
 }

@@ -29,7 +29,7 @@ pub(crate) use postal::{Parts, postal_form};
 pub(crate) use price::check_price;
 pub use price::{Purchase, agree_price};
 pub use reconcile::reconcile;
-pub use renew::renew_domain;
+pub use renew::{is_automatic_year_paid, note_automatic_year_paid, renew_domain};
 pub use restore::restore_domain;
 pub use transfer::{transfer_domain, transfer_out, unlock};
 

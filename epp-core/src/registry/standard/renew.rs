@@ -1,8 +1,10 @@
+use chrono::NaiveDate;
+
 use super::price::agree;
 use crate::domain::{Domain, Info, Renew, Renewed};
 use crate::ext::fee::{self, Action};
 use crate::ext::rgp::{self, GracePeriods, GraceStatus};
-use crate::{Error, Feature, Registry, Reply, Result, Warning};
+use crate::{DomainName, Error, Feature, Registry, Reply, Result, Session, Warning};
 
 /// [`Registry::renew_domain`].
 pub async fn renew_domain(registry: &(impl Registry + ?Sized), mut renew: Renew) -> Result<Reply<Renewed>> {
@@ -31,7 +33,21 @@ pub async fn renew_domain(registry: &(impl Registry + ?Sized), mut renew: Renew)
     Ok(reply)
 }
 
-fn expiry(info: Reply<Domain>) -> Result<chrono::NaiveDate> {
+/// Remembers a renewal that paid for the automatic year which ends on `expiry`, since the name may look just as it did.
+pub async fn note_automatic_year_paid(session: &Session, name: &DomainName, expiry: NaiveDate) -> Result<()> {
+    session.notes().set(session.account(), &note_key(name), Some(&expiry.to_string())).await
+}
+
+/// Whether [`note_automatic_year_paid`] was told of this year.
+pub async fn is_automatic_year_paid(session: &Session, name: &DomainName, expiry: NaiveDate) -> Result<bool> {
+    Ok(session.notes().get(session.account(), &note_key(name)).await? == Some(expiry.to_string()))
+}
+
+fn note_key(name: &DomainName) -> String {
+    format!("automatic-year:{name}")
+}
+
+fn expiry(info: Reply<Domain>) -> Result<NaiveDate> {
     let (Domain { name, expires, .. }, response) = info.into_parts();
     let missing = || Error::protocol(format!("the registry does not say when {name} expires: give the date"), response);
     Ok(expires.ok_or_else(missing)?.date())

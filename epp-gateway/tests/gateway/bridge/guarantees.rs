@@ -53,6 +53,7 @@ async fn nothing_follows_a_step_whose_outcome_is_unknown() {
 async fn a_later_step_cannot_fail_a_paid_create() {
     let site = Site::standard().await;
     let mut epp = with_holder(&site).await;
+    expect(&mut epp, 2303, &host("create", "ns.new.uk", "<addr>192.0.2.1</addr>")).await;
     cut_after(&site, "update", "new.uk");
     let reply = expect(&mut epp, 1000, &new_domain("new.uk", &["ns.new.uk"], "")).await;
     assert!(reply.text("host-ignored").unwrap().contains("may not have been added"));
@@ -79,4 +80,27 @@ async fn a_bridge_that_the_profile_lacks_stops_the_gateway_from_starting() {
         let message = epp_gateway::Gateway::bind(&config).await.unwrap_err().to_string();
         assert!(message.contains("speak") && message.contains(error), "{message}");
     }
+}
+
+#[tokio::test]
+async fn an_update_that_was_never_sent_keeps_none_of_its_fields() {
+    let site = Site::standard().await;
+    let mut epp = site.log_in(USUAL).await;
+    expect(&mut epp, 1000, &set_fields(DUNCAN, "<notes>old</notes>")).await;
+    cut_after(&site, "create", "ns.example.net");
+    let update = domain("update", DUNCAN, &format!("<d:add>{}</d:add>", servers(&["ns.example.net"])));
+    expect(&mut epp, 2500, &extended(update, "domain-nom-ext-1.2", "update", "<notes>new</notes>")).await;
+    let info = expect(&mut site.log_in(USUAL).await, 1000, &domain("info", DUNCAN, "")).await;
+    assert_eq!(info.text("notes").unwrap(), "old");
+}
+
+#[tokio::test]
+async fn a_rehearsal_on_a_test_system_leaves_the_live_fields_alone() {
+    let mut site = Site::standard().await;
+    expect(&mut site.log_in(USUAL).await, 1000, &set_fields(DUNCAN, "<notes>live</notes>")).await;
+    site.reconfigure(|registry| registry.environment(epp_core::Environment::Testbed)).await;
+    expect(&mut site.log_in(USUAL).await, 1000, &set_fields(DUNCAN, "<notes>test</notes>")).await;
+    site.reconfigure(|registry| registry).await;
+    let info = expect(&mut site.log_in(USUAL).await, 1000, &domain("info", DUNCAN, "")).await;
+    assert_eq!(info.text("notes").unwrap(), "live");
 }

@@ -7,7 +7,7 @@ mod translation;
 
 use std::time::Duration;
 
-use epp_core::{Config, Registries};
+use epp_core::{Config, Registries, RegistryConfig};
 use epp_sandbox::{Dialect, PASSWORD, Sandbox, USER};
 use serde_json::Value;
 use tempfile::TempDir;
@@ -56,6 +56,12 @@ impl Site {
             sandbox.config().option("bridge_auto_bill", auto_bill).wire_log(directory.path().join("wire.log"));
         let config = Config::load(path).unwrap().with_registry("uk", registry);
         Self { gateway: Running::start(&config).await, sandbox, config, directory }
+    }
+
+    /// Starts another gateway on the same journal, with other settings for the registry.
+    async fn reconfigure(&mut self, change: impl FnOnce(RegistryConfig) -> RegistryConfig) {
+        self.config = self.config.clone().with_registry("uk", change(self.sandbox.config()));
+        self.gateway = Running::start(&self.config).await;
     }
 
     async fn connect(&self) -> Epp {

@@ -55,8 +55,10 @@ async fn an_export_from_before_the_move_is_given_back_after_it_but_its_renewals_
     let renewals = after.run("migration-report renewals", json!({})).await.unwrap();
     assert_eq!(columns(&renewals, ["name", "value"]), [format!("{DUNCAN}: 30 days before expiry")]);
 
-    expect(&mut epp, 1000, &set_fields(DUNCAN, "<notes>newer</notes>")).await;
+    let cancelled = expect(&mut epp, 1000, &set_fields(DUNCAN, "<auto-bill/><notes>newer</notes>")).await;
+    assert!(cancelled.0.contains("take it out"));
     after.run("import-fields", json!({ "export": export })).await.unwrap();
+    assert!(after.run("migration-report renewals", json!({})).await.unwrap().is_empty());
     assert_eq!(expect(&mut epp, 1000, &domain("info", DUNCAN, "")).await.text("notes").unwrap(), "newer");
 }
 

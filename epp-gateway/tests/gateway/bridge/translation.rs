@@ -12,8 +12,12 @@ async fn a_create_gets_its_hosts_an_empty_code_and_todays_two_years() {
     let site = Site::standard().await;
     let mut epp = site.log_in(&[]).await;
     expect(&mut epp, 1000, &new_contact("holder", "12345")).await;
-    let hosts = ["ns1.new.uk", "ns1.oberon-sandbox.co.uk.", "ns.example.net"];
+    expect(&mut epp, 2303, &host("create", "ns1.new.uk", "<addr>192.0.2.7</addr>")).await;
+    let hosts = ["ns1.new.uk", "bare.new.uk", "ns1.oberon-sandbox.co.uk.", "ns.example.net"];
     let created = expect(&mut epp, 1000, &new_domain("new.uk", &hosts, "dummyvalue")).await;
+    assert_eq!(created.attr("host-ignored", "host-name").unwrap(), "bare.new.uk");
+    assert_eq!(expect(&mut epp, 1000, &host("info", "ns1.new.uk", "")).await.text("addr").unwrap(), "192.0.2.7");
+    expect(&mut epp, 2303, &host("info", "bare.new.uk", "")).await;
     let year = |name| created.text(name).unwrap()[..4].parse::<u16>().unwrap();
     assert_eq!(year("exDate") - year("crDate"), 2);
     assert!(!created.0.contains("fee") && !site.received("create").concat().contains("dummyvalue"));
@@ -79,6 +83,41 @@ async fn an_automatic_year_is_not_shown_as_a_renewal_and_is_paid_for_once() {
     assert_eq!(site.expiry(name), advanced);
     assert_eq!(expect(&mut epp, 1000, &domain("info", name, "")).await.text("exDate").unwrap()[..10], advanced);
     expect(&mut epp, 2306, &renew(name, &shown)).await;
+}
+
+#[tokio::test]
+async fn an_automatic_year_is_shown_once_it_is_paid_for_or_known_to_be_kept() {
+    let mut site = Site::standard().await;
+    let name = "horatio-sandbox.co.uk";
+    let paid_until = site.expiry(name);
+    site.sandbox.advance(days(190));
+    let shown = async |site: &Site| {
+        expect(&mut site.log_in(USUAL).await, 1000, &domain("info", name, "")).await.text("exDate").unwrap()[..10].to_owned()
+    };
+    site.reconfigure(|registry| registry.option("automatic_year", "kept")).await;
+    assert_eq!(shown(&site).await, site.expiry(name));
+    site.reconfigure(|registry| registry).await;
+    assert_eq!(shown(&site).await[..7], paid_until[..7]);
+
+    // This registry takes the payment, and goes on showing the name as it did.
+    let accepted = format!(
+        "<epp xmlns='{IETF}epp-1.0'><response><result code='1000'><msg>ok</msg></result>\
+         <trID><clTRID>{{clTRID}}</clTRID><svTRID>s-1</svTRID></trID></response></epp>"
+    );
+    site.sandbox.inject("renew", Fault::Reply(accepted));
+    expect(&mut site.log_in(USUAL).await, 1000, &renew(name, &shown(&site).await)).await;
+    assert_eq!(shown(&site).await, site.expiry(name));
+}
+
+#[tokio::test]
+async fn a_name_keeps_its_holder_and_its_tag_whatever_is_left_blank_or_called_otherwise() {
+    let mut site = Site::standard().await;
+    site.reconfigure(|registry| registry.sponsor_id("other-id")).await;
+    let mut epp = site.log_in(USUAL).await;
+    expect(&mut epp, 1000, &domain("update", DUNCAN, "<d:chg><d:registrant/></d:chg>")).await;
+    assert!(site.received("update").is_empty());
+    assert!(expect(&mut epp, 1000, &domain("info", DUNCAN, "")).await.text("registrant").is_some());
+    expect(&mut epp, 2201, &domain("info", "duncan-sandbox1.co.uk", "")).await;
 }
 
 #[tokio::test]
