@@ -1,6 +1,7 @@
 //! What the gateway counts, for Prometheus and for the console.
 
 use std::sync::Mutex;
+use std::collections::HashMap;
 use std::sync::atomic::AtomicU64;
 use std::time::Duration;
 
@@ -22,6 +23,9 @@ use crate::{lock, webhooks};
 /// In seconds: from a registry in the same building to the default `timeout`.
 const BUCKETS: [f64; 12] = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0, 30.0];
 
+/// How long a scrape waits for the journal. Prometheus gives up after ten seconds.
+const PATIENCE: Duration = Duration::from_secs(3);
+
 type Labels<const N: usize> = [(&'static str, String); N];
 
 pub(crate) struct Metrics {
@@ -34,6 +38,8 @@ pub(crate) struct Metrics {
     webhooks: Family<Labels<2>, Counter>,
     started: Mutex<Stopwatches>,
     paces: Mutex<Paces>,
+    /// For each registry that this gateway polls, why the latest attempt failed, if it did.
+    polls: Mutex<HashMap<String, Option<Error>>>,
 }
 
 impl Default for Metrics {
@@ -48,6 +54,7 @@ impl Default for Metrics {
             webhooks: Family::default(),
             started: Mutex::default(),
             paces: Mutex::default(),
+            polls: Mutex::default(),
         }
     }
 }
@@ -63,6 +70,15 @@ impl Metrics {
 
     pub(crate) fn set_poller(&self, registry: &str, is_poller: bool) {
         self.pollers.get_or_create(&[label("registry", registry)]).set(is_poller.into());
+        lock(&self.polls).remove(registry);
+    }
+
+    pub(crate) fn note_poll(&self, registry: &str, failure: Option<Error>) {
+        lock(&self.polls).insert(registry.to_owned(), failure);
+    }
+
+    pub(crate) fn poll_failure(&self, registry: &str) -> Option<Error> {
+        lock(&self.polls).get(registry)?.clone()
     }
 
     pub(crate) fn count_webhook(&self, client: &str, is_delivered: bool) {
@@ -86,6 +102,9 @@ impl Metrics {
         to.register("failed_logins", "Refused credentials", self.failed_logins.clone());
         to.register("webhook_posts", "Attempts to deliver an event", self.webhooks.clone());
         to.register("poller", "Whether this gateway is the one that polls", self.pollers.clone());
+        let polls = lock(&self.polls);
+        let failing = polls.iter().map(|(registry, failure)| (registry.as_str(), failure.is_some()));
+        to.register("poll_failing", "Whether its latest attempt to empty the queue failed", gauges("registry", failing));
     }
 }
 
@@ -155,7 +174,9 @@ fn expose_connections(shared: &Shared, to: &mut Exposition) {
 
 async fn expose_journal(shared: &Shared, to: &mut Exposition) {
     let search = Search::new().unresolved().limit(10_000);
-    let (is_up, open) = tokio::join!(shared.journal.ping(), shared.journal.search(&search));
+    let asked = async { tokio::join!(shared.journal.ping(), shared.journal.search(&search)) };
+    let silent = || Error::new(ErrorKind::Storage, "the journal does not answer");
+    let (is_up, open) = tokio::time::timeout(PATIENCE, asked).await.unwrap_or_else(|_| (Err(silent()), Err(silent())));
     to.register("journal_up", "Whether the journal answers", gauge(is_up.is_ok() && open.is_ok()));
     if let Ok(open) = open {
         let unknown = open.iter().filter(|entry| entry.state == State::Unknown).count();

@@ -22,7 +22,7 @@ pub(crate) async fn run(shared: Arc<Shared>, registry: Arc<dyn Registry>) {
                 shared.metrics.set_poller(name, true);
                 tokio::select! {
                     () = lock.lost() => shared.metrics.set_poller(name, false),
-                    () = poll(&*registry, interval) => {}
+                    () = poll(&shared, &*registry) => {}
                 }
             }
             sleep(ELECTION.min(interval)).await;
@@ -31,11 +31,14 @@ pub(crate) async fn run(shared: Arc<Shared>, registry: Arc<dyn Registry>) {
     shared.server.stopping.run_until_cancelled::<_>(work).await.unwrap_or(());
 }
 
-async fn poll(registry: &dyn Registry, interval: Duration) {
+async fn poll(shared: &Shared, registry: &dyn Registry) {
+    let interval = shared.settings.poll_interval;
     loop {
-        if let Err(error) = empty_queue(registry).await {
+        let failure = empty_queue(registry).await.err();
+        if let Some(error) = &failure {
             tracing::warn!(registry = registry.name(), "polling failed, and is tried again in {interval:?}: {error}");
         }
+        shared.metrics.note_poll(registry.name(), failure);
         sleep(interval).await;
     }
 }

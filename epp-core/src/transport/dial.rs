@@ -90,6 +90,10 @@ impl Dialer {
 
     /// Checks that the files that TLS needs can be used.
     pub(crate) fn verify(&self) -> Result<()> {
+        // A connection would make do with the last good certificate.
+        if self.config.tls && self.identity().is_some() {
+            tls::load_identity(&self.config)?;
+        }
         self.prepare_tls(&mut Trace::default()).map(drop)
     }
 

@@ -243,3 +243,35 @@ async fn the_overview_has_what_is_down_failing_or_near_its_end() {
     assert_eq!(ops.post("webhook/retry", "client=own", &[]).await, 303);
     eventually(async || !ops.page("").await.contains("is failing")).await;
 }
+
+#[tokio::test]
+async fn hosts_and_contacts_have_their_state_too() {
+    let bench = Bench::new().await;
+    let gateway = bench.start("").await;
+    let contact = json!({"id": "BOB1", "name": "Bob", "city": "Oxford", "country": "GB", "email": "bob@example.com"});
+    for (operation, args) in [
+        ("create-contact?registry=test", contact),
+        ("create-domain", json!({"name": "a.test", "registrant": "BOB1"})),
+        ("create-host?registry=test", json!({"name": "ns.a.test", "addresses": ["192.0.2.7"]})),
+    ] {
+        assert_eq!(gateway.post("shop", operation, args).await.status, 200, "{operation}");
+    }
+    let tab = Tab::open(&gateway, "shop", "token").await;
+    assert!(tab.page("name?name=ns.a.test").await.contains("192.0.2.7"));
+    assert!(tab.page("name?name=BOB1").await.contains("bob@example.com"));
+    assert!(tab.page("name?name=none.test").await.contains("no such domain or host"));
+}
+
+#[tokio::test]
+async fn a_poller_that_fails_needs_attention_until_it_works() {
+    let bench = Bench::new().await;
+    bench.test.set_faults(|request| (request.verb() == "poll").then_some(Fault::CutBefore));
+    let gateway = bench.start("poll = ['test']\npoll_interval = '100ms'").await;
+    let tab = Tab::open(&gateway, "shop", "token").await;
+    let failing = async || crate::metrics::sample(&gateway, "poll_failing{registry=\"test\"}").await;
+    tab.shows("", "The messages of test are not being read").await;
+    assert_eq!(failing().await, Some(1.0));
+    bench.test.set_faults(|_| None);
+    eventually(async || failing().await == Some(0.0)).await;
+    assert!(!tab.page("").await.contains("not being read"));
+}

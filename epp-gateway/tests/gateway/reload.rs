@@ -95,6 +95,9 @@ async fn a_registrys_renewed_certificate_is_read() {
     let gateway = Running::start(&config).await;
     let expiry = async || sample(&gateway, "registry_certificate_expiry_timestamp_seconds{registry=\"uk\"}").await;
     assert_eq!(expiry().await, Some(4_102_444_800.0));
+    std::fs::write(bench.directory.path().join("registrar.pem"), "half a file").unwrap();
+    assert!(gateway.reloader.reload(&config).await.unwrap_err().to_string().contains("registrar.pem"));
+    assert_eq!(expiry().await, Some(4_102_444_800.0));
     issue(&bench, "registrar.pem", 2101);
     gateway.reloader.reload(&config).await.unwrap();
     assert_eq!(expiry().await, Some(4_133_980_800.0));

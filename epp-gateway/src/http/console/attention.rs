@@ -58,6 +58,10 @@ impl Render for Concern {
 
 pub(super) async fn of_gateway(shared: &Shared, visitor: &Visitor) -> Vec<Concern> {
     let mut concerns = Vec::from_iter(certificate("The gateway's certificate", shared.certificate.expiry()));
+    for name in &visitor.client.registries {
+        let concern = |error| Concern::new(Tone::Bad, "Poll", format!("The messages of {name} are not being read"), error);
+        concerns.extend(shared.metrics.poll_failure(name).map(concern));
+    }
     if let Err(error) = add_from_journal(shared, visitor, &mut concerns).await {
         concerns.push(Concern::new(Tone::Bad, "Journal", "The journal is down, so no change can be sent", error));
     }
@@ -125,9 +129,11 @@ pub(super) fn of_registry(Standing { registry, report, quotas, .. }: &Standing<'
     concerns
 }
 
-/// A bare balance is never judged: at some registries it is what is left, and at others what has been spent.
+/// A balance is judged only against a threshold of the registry's: at some it is what is left, and at others what has
+/// been spent.
 fn low_credit(registry: &str, account: &Balance) -> Option<Concern> {
-    let left = account.available_credit?;
+    let is_wallet = matches!(account.threshold, Some(Threshold::Fixed(_))) && account.credit_limit.is_none();
+    let left = account.available_credit.or(account.balance.filter(|_| is_wallet))?;
     let of_limit = |percent: Decimal| account.credit_limit?.checked_mul(percent)?.checked_div(Decimal::ONE_HUNDRED);
     let floor = match account.threshold {
         Some(Threshold::Fixed(floor)) => Some(floor),
@@ -145,4 +151,18 @@ fn certificate(which: &str, expiry: Option<DateTime<Utc>>) -> Option<Concern> {
     let (tone, verb) = if expiry < Utc::now() { (Tone::Bad, "ended") } else { (Tone::Warning, "ends") };
     let detail = "Replace its file, and send the gateway SIGHUP";
     Some(Concern::new(tone, "Certificate", format!("{which} {verb} {}", relative(expiry)), detail))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wallet_is_low_only_by_its_own_threshold() {
+        let wallet = |amount: i64| Balance::new(amount.into());
+        let is_low = |wallet: Balance| low_credit("org", &wallet).is_some();
+        let threshold = || Threshold::Fixed(500.into());
+        assert!(is_low(wallet(3).threshold(threshold())));
+        assert!(!is_low(wallet(501).threshold(threshold())) && !is_low(wallet(0)));
+    }
 }

@@ -10,6 +10,7 @@ mod overview;
 mod page;
 mod parts;
 mod sessions;
+mod state;
 
 use std::sync::Arc;
 
