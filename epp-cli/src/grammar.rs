@@ -64,23 +64,31 @@ pub(crate) fn strip_name<'w>(name: &str, words: &'w [String]) -> Option<&'w [Str
     head.iter().zip(name.split(' ')).all(|(word, part)| word.eq_ignore_ascii_case(part)).then_some(rest)
 }
 
+/// A field gets its extension's name in front if the command has its word already. So does a profile file's, if another
+/// extension has.
+fn extension_keywords(operation: &Operation, profile: &Profile) -> Vec<Keyword> {
+    let is_form = |name: &str| profile.facts().is_some_and(|facts| facts.forms().iter().any(|it| it.name == name));
+    let mut extensions: Vec<_> = profile.extensions_for(operation).collect();
+    extensions.sort_by_key(|it| is_form(it.name()));
+    let mut keywords: Vec<Keyword> = Vec::new();
+    for (name, arg) in extensions.iter().flat_map(|it| it.fields().iter().map(|arg| (it.name(), arg))) {
+        let Some(words) = arg.words() else { continue };
+        let is_taken = operation.args().iter().any(|own| own.words().as_ref() == Some(&words))
+            || (is_form(name) && keywords.iter().any(|known| known.words == words));
+        let words = if is_taken { format!("{}-{words}", name.replace('_', "-")) } else { words.into_owned() };
+        keywords.push(Keyword { words, arg, extension: Some(name) });
+    }
+    keywords
+}
+
 impl Grammar {
     pub(crate) fn new(operation: &'static Operation, profiles: &[&'static Profile]) -> Self {
-        let own = operation.args().iter().map(|arg| (None, arg));
+        let own = |arg: &'static Arg| Some(Keyword { words: arg.words()?.into_owned(), arg, extension: None });
+        let mut keywords: Vec<Keyword> = operation.args().iter().filter_map(own).collect();
         let offering = profiles.iter().filter(|profile| profile.operations().any(|it| it.name() == operation.name()));
-        let extensions = offering.flat_map(|profile| profile.extensions_for(operation));
-        let fields = extensions.flat_map(|it| it.fields().iter().map(|arg| (Some(it.name()), arg)));
-        let mut keywords: Vec<Keyword> = Vec::new();
-        for (extension, arg) in own.chain(fields) {
-            let Some(words) = arg.words() else { continue };
-            // A profile's field may be called what one of the command's own is.
-            let is_taken = operation.args().iter().any(|own| own.words().as_ref() == Some(&words));
-            let words = match extension.filter(|_| is_taken) {
-                Some(extension) => format!("{}-{words}", extension.replace('_', "-")),
-                None => words.into_owned(),
-            };
-            if keywords.iter().all(|known| known.words != words) {
-                keywords.push(Keyword { words, arg, extension });
+        for keyword in offering.flat_map(|profile| extension_keywords(operation, profile)) {
+            if keywords.iter().all(|known| known.words != keyword.words) {
+                keywords.push(keyword);
             }
         }
         Self { operation, keywords }

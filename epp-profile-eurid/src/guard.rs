@@ -43,7 +43,9 @@ impl Guard {
     pub(crate) async fn read(&self, session: &Session) -> Result<epp_core::Reply<HitPoints>> {
         let refusals = self.refusals.load(Ordering::Relaxed);
         let read = figures::read::<HitPoints>(session, None).await;
-        if read.as_ref().err().is_none_or(is_silence) {
+        // From 2400 on, a code is about the server, which may give the count next time.
+        let is_lasting = |error: &Error| is_silence(error) && error.code().is_none_or(|code| code.number() < 2400);
+        if read.as_ref().err().is_none_or(is_lasting) {
             let points = read.as_ref().ok().map(|reply| reply.data.clone());
             *self.reading() = Some(Reading { points, taken: Instant::now(), refusals });
         }

@@ -31,6 +31,9 @@ pub struct Operator {
     pub name: String,
     /// The profile to use, which is `generic` where it has none of its own.
     pub profile: String,
+    /// Whether its zones are known to be on several servers, so that one login cannot be taken to serve two.
+    #[serde(default)]
+    pub separate_logins: bool,
     zones: String,
 }
 

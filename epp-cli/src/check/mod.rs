@@ -186,6 +186,9 @@ impl Checker {
                 Format::Csv => {
                     for line in &mut lines {
                         (line["price"], line["error"]) = (output::price(line).into(), line["error"]["message"].clone());
+                        if line["reason"].is_null() {
+                            line["reason"] = output::conditions(line).into();
+                        }
                     }
                     self.rows.write(&lines)?;
                 }

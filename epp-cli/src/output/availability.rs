@@ -73,15 +73,25 @@ impl CheckTable {
 /// missed is never left blank.
 pub(crate) fn price(line: &Value) -> String {
     let quotes = list(&line["extensions"]["fee"]["quotes"]).map(quote);
-    let doubts = list(&line["warnings"]).filter_map(|warning| match warning["kind"].as_str()? {
+    let doubts = list(&line["warnings"]).filter_map(doubt_of_price);
+    let mut parts: Vec<_> = quotes.chain(doubts.map(str::to_owned)).collect();
+    parts.dedup();
+    parts.join("; ")
+}
+
+fn doubt_of_price(warning: &Value) -> Option<&'static str> {
+    match warning["kind"].as_str()? {
         "no_price" => Some("unknown (the registry gave none)"),
         "partial_price" => Some("plus a standard price that is not given"),
         "unread_extension" => Some("unknown (an extension about this name was not understood)"),
         _ => None,
-    });
-    let mut parts: Vec<_> = quotes.chain(doubts.map(str::to_owned)).collect();
-    parts.dedup();
-    parts.join("; ")
+    }
+}
+
+/// The warnings about a name that its [`price`] does not show, such as that it is reserved.
+pub(crate) fn conditions(line: &Value) -> String {
+    let others = list(&line["warnings"]).filter(|warning| doubt_of_price(warning).is_none());
+    others.filter_map(|warning| warning["message"].as_str()).collect::<Vec<_>>().join("; ")
 }
 
 fn quote(quote: &Value) -> String {
@@ -104,4 +114,18 @@ fn quote(quote: &Value) -> String {
 
 fn item(item: &Value) -> String {
     format!("{} {}", cell(&item["description"]), cell(&item["amount"])).trim().to_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn each_warning_about_a_name_is_in_its_price_or_its_conditions() {
+        let warnings = [("no_price", "It has no price"), ("reserved", "It is reserved")];
+        let line = json!({ "warnings": warnings.map(|(kind, message)| json!({ "kind": kind, "message": message })) });
+        assert_eq!([price(&line), conditions(&line)], ["unknown (the registry gave none)", "It is reserved"]);
+    }
 }

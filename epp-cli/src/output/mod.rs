@@ -12,7 +12,7 @@ use std::io::{IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anstyle::{AnsiColor, Style};
-pub(crate) use availability::{CheckTable, price};
+pub(crate) use availability::{CheckTable, conditions, price};
 use epp_core::reconcile::Unresolved;
 use epp_core::text::printable;
 use epp_core::transport::{Direction, WireFrame};

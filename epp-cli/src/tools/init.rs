@@ -74,7 +74,8 @@ fn for_zones(words: &[String]) -> Result<String> {
     {
         let zone = zone(word)?;
         let new = Account::for_zone(&zone)?;
-        let shares_server = !new.facts.endpoints().iter().any(Endpoint::is_by_zone);
+        let is_apart = epp_tlds::operator_of(&zone).is_some_and(|operator| operator.separate_logins);
+        let shares_server = !is_apart && !new.facts.endpoints().iter().any(Endpoint::is_by_zone);
         match accounts.iter_mut().find(|it| it.zones.contains(&zone) || (shares_server && it.remark == new.remark)) {
             Some(account) if account.zones.contains(&zone) => {}
             Some(account) => account.zones.push(zone),

@@ -24,7 +24,12 @@ fn list(printer: Printer) -> Result<()> {
 /// The file as it stands: its comments give the footing of each fact, and a copy is a profile of one's own.
 fn show(printer: Printer, profile: &Profile) -> Result<()> {
     match profile.facts().filter(|_| !printer.is_json) {
-        Some(facts) => output::write(printable(facts.text()).as_bytes()),
+        Some(facts) => {
+            if !profile.is_file_only() {
+                output::note("This profile also has code. A copy of its file has the facts, but not that behaviour");
+            }
+            output::write(printable(facts.text()).as_bytes())
+        }
         None => {
             let mut line = line(profile);
             line["facts"] = json!(profile.facts());

@@ -37,6 +37,11 @@ fn a_field_named_like_a_standard_one_gets_a_word_of_its_own() {
     let create =
         "--sandbox --profile lemuria.toml -r lemuria create contact name Ann city Mu cc NL email ann@example.com";
     user.epp(&format!("{create} type loc legal-type person")).exits(0);
+
+    let of_domains = lemuria().replace("legal_form", "price").replace("\"contact\"", "\"domain\"");
+    user.write("lemuria.toml", of_domains);
+    let create = "--sandbox --dry-run --profile lemuria.toml create domain a.lemuria registrant ANN1";
+    user.epp(&format!("{create} price USD10.00 legal-price person")).exits(0).says("fee:fee").says("person");
 }
 
 #[test]
@@ -84,6 +89,8 @@ fn init_makes_an_account_for_each_operator_of_some_tlds() {
     ];
     assert_eq!(accounts, expected);
     epp_core::Registries::new(&config).unwrap();
+    user.epp("init apart.toml --tlds ca,kiwi").exits(0);
+    assert_eq!(epp_core::Config::load(user.home.path().join("apart.toml")).unwrap().registries().len(), 2);
     user.epp("init other.toml --tlds c_m").exits(2).says("not a TLD");
 }
 

@@ -136,7 +136,7 @@ async fn create(mut call: Call<'_>) -> Result<()> {
     };
     let form = standard::postal_form(&postal.to_change(), &call.registry().capabilities().postal_types);
     let create = contact::Create {
-        id: call.arg::<Option<_>>("id")?.unwrap_or_else(ContactId::random),
+        id: call.arg::<Option<_>>("id")?.unwrap_or_else(|| call.registry().capabilities().new_contact_id()),
         voice: phone(&call, "voice", Some(&postal.address.country))?.value().cloned(),
         fax: phone(&call, "fax", Some(&postal.address.country))?.value().cloned(),
         auth_code: call.arg("auth_code")?,
@@ -173,7 +173,7 @@ fn disclose(call: &Call<'_>, forms: &[PostalType]) -> Result<Option<Disclose>> {
 }
 
 async fn clone(mut call: Call<'_>) -> Result<()> {
-    let id = call.arg::<Option<_>>("id")?.unwrap_or_else(ContactId::random);
+    let id = call.arg::<Option<_>>("id")?.unwrap_or_else(|| call.registry().capabilities().new_contact_id());
     let model = call.registry().info_contact(contact::Info::new(call.arg::<ContactId>("model")?)).await?;
     let create = contact::Create { id, extensions: call.extensions(), ..contact::Create::like(&model.data) };
     call.emit(call.registry().create_contact(create).await?)

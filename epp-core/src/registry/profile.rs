@@ -184,6 +184,11 @@ impl Profile {
         }
     }
 
+    /// Whether its file is all of it, with no code behind.
+    pub fn is_file_only(&self) -> bool {
+        self.build.is_none()
+    }
+
     /// The operations that only it has.
     pub fn own_operations(&self) -> &'static [Operation] {
         self.operations

@@ -11,8 +11,12 @@ pub struct ContactId(String);
 impl ContactId {
     /// Sixteen random capitals and digits, which is safe where a registry ignores case.
     pub fn random() -> Self {
+        Self::random_within(usize::MAX)
+    }
+
+    pub(crate) fn random_within(most: usize) -> Self {
         const ALPHABET: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
-        Self((0..16).map(|_| char::from(ALPHABET[rand::random_range(..ALPHABET.len())])).collect())
+        Self((0..most.clamp(3, 16)).map(|_| char::from(ALPHABET[rand::random_range(..ALPHABET.len())])).collect())
     }
 
     /// The id as text.

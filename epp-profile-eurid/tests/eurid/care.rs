@@ -141,3 +141,12 @@ async fn a_count_that_cannot_be_read_stops_nothing_and_is_not_asked_for_again() 
     it.run("create nsgroup", json!({"name": "main"})).await;
     assert_eq!(count(&it, HIT_POINTS), 1);
 }
+
+#[tokio::test]
+async fn a_count_that_fails_for_a_moment_is_read_again() {
+    let it = Bench::start("eurid").await;
+    it.sandbox.set_faults(|request| (request.object()?.namespace() == HIT_POINTS).then_some(Fault::Refuse(2400)));
+    it.run("create nsgroup", json!({"name": "first"})).await;
+    report_points(&it, points(99));
+    assert_eq!(it.refuse("create nsgroup", json!({"name": "second"})).await.kind(), ErrorKind::Quota);
+}

@@ -163,7 +163,7 @@ impl Suite<'_> {
         if !self.ours.session().login().await?.announced(secdns::NAMESPACE) {
             let error = created.err();
             ensure!(is_kind(&error, ErrorKind::Unsupported), "DNSSEC is refused where login lacks it", error);
-            return Ok(());
+            return Err(Verdict::Skipped("the login does not announce DNSSEC"));
         }
         let name = created?.data.name;
         self.ours.update_domain(domain::Update::new(&name).with(change)).await?;

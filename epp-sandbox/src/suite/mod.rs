@@ -31,6 +31,7 @@ mod samples;
 mod transfers;
 
 use std::fmt;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Mutex, PoisonError};
 
 use epp_core::xml::Unrecognized;
@@ -45,6 +46,8 @@ pub struct Suite<'a> {
     domain_extensions: Extensions,
     contact_extensions: Extensions,
     unread: Mutex<Vec<Unrecognized>>,
+    /// Whether a poll message has been seen to stay in its queue.
+    has_polled: AtomicBool,
 }
 
 /// How one behaviour went.
@@ -108,8 +111,8 @@ impl<'a> Suite<'a> {
 
     /// The suite for one account, which skips the transfers.
     pub fn alone(ours: &'a dyn Registry, zone: &'a str) -> Self {
-        let (domain_extensions, contact_extensions) = Default::default();
-        Self { ours, theirs: None, zone, domain_extensions, contact_extensions, unread: Mutex::default() }
+        let (domain_extensions, contact_extensions, unread, has_polled) = Default::default();
+        Self { ours, theirs: None, zone, domain_extensions, contact_extensions, unread, has_polled }
     }
 
     /// Adds an extension that the registry needs on every domain create.

@@ -54,6 +54,7 @@ impl Suite<'_> {
         }
         let postal = PostalInfo::new("Pat O'Neil", address).org("Smith & \"Sons\"");
         let mut create = contact::Create::new(postal, "pat@example.com");
+        create.id = self.rules().new_contact_id();
         create.voice = Some("+44.1632960001".parse()?);
         create.extensions = self.extensions(ObjectKind::Contact, "", &self.contact_extensions);
         Ok(self.simulation().into_iter().fold(create, |create, it| it.sample_contact(self.zone, role, create)))
@@ -78,7 +79,12 @@ impl Suite<'_> {
             for role in [Role::Admin, Role::Tech, Role::Billing] {
                 for earlier in 0..self.rules().role_count(role.as_str()).least() {
                     let is_holder = earlier == 0 && self.has(Feature::SharedContacts);
-                    let id = if is_holder { holder.clone() } else { self.contact(registry, Some(&role)).await? };
+                    let own = registry.capabilities().for_name(&create.name).default_contacts.get(role.as_str());
+                    let id = match own.filter(|_| earlier == 0) {
+                        Some(id) => id.clone(),
+                        None if is_holder => holder.clone(),
+                        None => self.contact(registry, Some(&role)).await?,
+                    };
                     create = create.contact(role.clone(), id);
                 }
             }

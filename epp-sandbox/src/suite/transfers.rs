@@ -1,5 +1,7 @@
 //! The behaviours of transfers, which need a second account, and of the poll queue.
 
+use std::sync::atomic::Ordering;
+
 use epp_core::domain::{self, TransferredOut};
 use epp_core::poll::Message;
 use epp_core::{AuthCode, DomainName, Feature, Registry, Status, TransferOp, TransferStatus};
@@ -60,7 +62,7 @@ impl Suite<'_> {
                 other => return Err(Verdict::unexpected("`transfer-out` gives an auth code", &other)),
             };
             if !self.request(&name, code).await? {
-                return Ok(());
+                return Err(Verdict::Skipped("the transfer was made at once"));
             }
             let mut state = registry.transfer_domain(domain::Transfer::new(op, &name)).await?.data;
             if self.has(Feature::TransferQuery) {
@@ -73,7 +75,11 @@ impl Suite<'_> {
 
     /// Leaves the queue as it is.
     pub(super) async fn polls(&self) -> Outcome {
-        self.peek(self.ours).await.map(drop)
+        self.peek(self.ours).await?;
+        match self.has_polled.load(Ordering::Relaxed) {
+            true => Ok(()),
+            false => Err(Verdict::Skipped("there was no message")),
+        }
     }
 
     async fn peek(&self, registry: &dyn Registry) -> Outcome<Option<Message>> {
@@ -81,6 +87,7 @@ impl Suite<'_> {
         self.note_unread(&message);
         let again = registry.poll().await?.into_message();
         ensure!(again.as_ref().map(Message::id) == Some(message.id()), "a second poll gives the same message", again);
+        self.has_polled.store(true, Ordering::Relaxed);
         Ok(Some(message))
     }
 

@@ -120,3 +120,14 @@ async fn contacts_and_periods_go_by_zone() {
         "2 to 10",
     );
 }
+
+#[tokio::test]
+async fn a_price_that_cannot_be_read_is_not_taken_for_none() {
+    let it = fixture(|config| config).await;
+    let charge = "<chkData xmlns='http://www.unitedtld.com/epp/charge-1.0'><cd><name>premium.org</name><set>\
+                  <category>premium</category><type>price</type><amount command='create'>2,500.00</amount></set></cd></chkData>";
+    it.sandbox.inject("check", free(&["premium.org"], charge));
+    let create = domain::Create::new(name("premium.org")).with(at("USD 10"));
+    fails(it.registry.create_domain(create).await, epp_core::ErrorKind::Protocol, "was not sent");
+    assert!(it.received("create").is_empty());
+}

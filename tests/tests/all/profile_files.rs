@@ -96,6 +96,46 @@ async fn a_wrong_or_missing_field_is_refused_before_any_connection() {
 }
 
 #[tokio::test]
+async fn a_flag_is_never_set_by_a_blank_and_is_not_dropped_when_it_cannot_be_unset() {
+    let it = lemuria(LEGAL, |config| config).await;
+    for no in [json!(""), json!(false)] {
+        let fields = legal().set("form", "person").set("hidden", no);
+        let id = it.registry.create_contact(person().with(fields.clone())).await.unwrap().data.id;
+        assert!(!it.last("create").contains("hidden"));
+        fails(it.registry.update_contact(contact::Update::new(id).with(fields)).await, ErrorKind::Invalid, "unset");
+    }
+}
+
+#[test]
+fn a_quoted_yes_or_no_is_not_taken_for_advice() {
+    for rule in ["thin = 'false'", "renewal = 'True'", "renewal = ''"] {
+        let file = file(&format!("{HEAD}[rules]\n{rule}"));
+        let error = Profile::find(file.path().to_str().unwrap()).unwrap_err().to_string();
+        assert!(error.contains(":4") && error.contains("without quotes"), "{error}");
+    }
+}
+
+#[tokio::test]
+async fn the_longer_zone_wins_and_a_general_default_gives_way_where_it_cannot_hold() {
+    let zones = "[rules]\nmax_contact_id = 8\n[[zone]]\nzones = ['co.m']\nyears = '2..5'\ndefault_period = '2y'\n\
+                 [[zone]]\nzones = ['m']\nyears = '1..10'";
+    let it = lemuria(zones, |config| config.option("default_period", "1y")).await;
+    let rules = |domain| it.registry.capabilities().for_name(&name(domain));
+    assert_eq!((rules("a.co.m").years.clone(), rules("a.co.m").default_period), (Some(2..=5), Period::TWO_YEARS));
+    assert_eq!((rules("a.m").years.clone(), rules("a.m").default_period), (Some(1..=10), Period::ONE_YEAR));
+    assert_eq!(rules("a.m").new_contact_id().as_str().len(), 8);
+}
+
+#[tokio::test]
+async fn a_price_is_looked_up_with_the_token_that_may_change_it() {
+    let it = lemuria("[rules]\nitemised_fees = true", |config| config).await;
+    let token = epp_core::ext::allocation_token::Token::new("abc123");
+    let price = epp_core::ext::fee::Accept::new("USD10.00".parse().unwrap());
+    it.registry.create_domain(domain::Create::new(name("reserved.test")).with(token).with(price)).await.unwrap();
+    assert!(it.last("check").contains("allocationToken"));
+}
+
+#[tokio::test]
 async fn fields_are_read_through_their_wrapper_and_the_rest_is_reported() {
     let it = lemuria(LEGAL, |config| config).await;
     let id = it.registry.create_contact(person().with(legal().set("form", "person"))).await.unwrap().data.id;

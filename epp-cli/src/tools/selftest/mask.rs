@@ -69,6 +69,8 @@ impl<'a> Place<'a> {
         match (self.parent.map(|(parent, treatment)| (parent.name(), treatment)), node.name()) {
             // A poll message's text is about anybody.
             (Some((_, Treatment::Private)), _) | (Some(("msgQ", _)), "msg") => Treatment::Private,
+            // A registry may nest a whole message, with its text, in an element of its own.
+            (Some((_, Treatment::Hidden)), _) if mapping == "epp" => Treatment::Private,
             (_, name) if PRIVATE.contains(&name) || mapping == "contact" => Treatment::Private,
             (_, "msg" | "reason" | "value") if IMPERSONAL.contains(&mapping) => Treatment::Prose,
             _ if IMPERSONAL.contains(&mapping) => Treatment::Shown,
@@ -164,11 +166,12 @@ mod tests {
         let rest = format!(
             "<msgQ id='7'><msg>Zoe has moved</msg></msgQ><resData><infData xmlns='{}'><name>a.test</name>\
              <status s='clientHold'>Zoe owes</status><registrant>ZOE1</registrant></infData></resData>\
-             <extension><x:own xmlns:x='urn:x' born='1970-01-02'><x:msg>Zoe</x:msg><x:name>Zoe</x:name></x:own></extension>",
+             <extension><x:own xmlns:x='urn:x' born='1970-01-02'><x:msg>Zoe</x:msg><x:name>Zoe</x:name>\
+             <result><msg>Zoey Jansen</msg></result></x:own></extension>",
             ns::DOMAIN
         );
         let masked = Masker::hiding("me").frame(reply(1301, "Fine", &rest).as_bytes());
-        assert!(!masked.to_lowercase().contains("zoe") && !masked.contains("1970"), "{masked}");
+        assert!(!masked.to_lowercase().contains("zoe") && !masked.contains("1970") && !masked.contains("Jansen"), "{masked}");
         for kept in ["<msg>Fine<", "<name>a.test<", "s=\"clientHold\"", "<own xmlns=\"urn:x\" born=\"********\">"] {
             assert!(masked.contains(kept), "{kept}: {masked}");
         }

@@ -161,7 +161,7 @@ fn must_be_for_tests(config: &RegistryConfig, registry: &dyn Registry) -> Result
         (Some(_), _) => Ok(()),
         (None, _) => Err(Error::config(format!(
             "{host} is not known to be a test server, and a selftest buys names: if it is one, say so with \
-             `environment = \"ote\"` in [registry.{name}], or with --environment ote"
+             `environment = \"ote\"` in [registry.{name}], or with --environment ote beside --host"
         ))),
     }
 }

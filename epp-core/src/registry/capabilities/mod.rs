@@ -169,6 +169,11 @@ impl Capabilities {
         self.zones.iter().map(|(zone, rules)| (zone.as_str(), rules))
     }
 
+    /// A random contact id that is short enough.
+    pub fn new_contact_id(&self) -> crate::ContactId {
+        crate::ContactId::random_within(self.max_contact_id)
+    }
+
     /// Whether a rule, by its key in a profile file, is enforced. An unconfirmed one only guides what is sent by default.
     pub fn is_confirmed(&self, rule: &str) -> bool {
         self.unconfirmed.iter().all(|doubted| doubted != rule)

@@ -71,10 +71,17 @@ pub(super) struct Rules {
 
 /// Whether a feature is there. Text says that it is not, and is the advice that callers get.
 #[derive(Deserialize)]
-#[serde(untagged, expecting = "expected true, false, or the advice for callers who try it")]
+#[serde(untagged, expecting = "expected true or false, without quotes, or the advice for callers who try it")]
 enum Switch {
     Is(bool),
-    Advice(String),
+    Advice(#[serde(deserialize_with = "advice")] String),
+}
+
+/// A quoted `"true"` would otherwise mean the opposite.
+fn advice<'de, D: serde::Deserializer<'de>>(from: D) -> Result<String, D::Error> {
+    let text = String::deserialize(from)?;
+    let is_answer = ["", "true", "false", "yes", "no", "on", "off", "0", "1"].contains(&&*text.trim().to_lowercase());
+    if is_answer { Err(serde::de::Error::custom("it is no advice")) } else { Ok(text) }
 }
 
 #[derive(Deserialize)]
@@ -271,24 +278,31 @@ impl Layer {
         Self { zones: Vec::new(), rules, unconfirmed: Vec::new(), place: Place::default() }
     }
 
-    /// A zone's rules hold in the zones below it too.
-    fn holds_in(&self, zone: &str) -> bool {
+    /// If it holds in a zone, the length of its own zone that makes it. A zone's rules hold in the zones below it too.
+    fn closeness(&self, zone: &str) -> Option<usize> {
         let covers =
-            |own: &String| zone.strip_suffix(own.as_str()).is_some_and(|rest| rest.is_empty() || rest.ends_with('.'));
-        self.zones.is_empty() || self.zones.iter().any(covers)
+            |own: &&String| zone.strip_suffix(own.as_str()).is_some_and(|rest| rest.is_empty() || rest.ends_with('.'));
+        self.zones.iter().filter(covers).map(String::len).max().or(self.zones.is_empty().then_some(0))
+    }
+
+    fn without_defaults(&self) -> Self {
+        let mut layer = self.clone();
+        layer.rules.retain(|rule, _| !matches!(rule.as_str(), "default_period" | "auth_code_length"));
+        layer
     }
 }
 
-/// What some tables add up to, everywhere and in each zone that one names. A later table overrides an earlier.
+/// What some tables add up to, everywhere and in each zone that one names. A later table overrides an earlier, except
+/// that of `[[zone]]` tables side by side, the one with the longer zone does.
 pub(super) fn capabilities(layers: &[Layer]) -> Result<Capabilities> {
     let mut whole = in_zone(layers, "")?;
     let is_stated =
         |feature: Feature| layers.iter().any(|it| it.zones.is_empty() && it.rules.contains_key(feature.rule()));
     whole.awaits_greeting = !is_stated(Feature::Contacts) || !is_stated(Feature::HostObjects);
     // Zones that share their tables share their rules, and a profile may list hundreds.
-    let mut known: BTreeMap<Vec<bool>, Capabilities> = BTreeMap::new();
+    let mut known: BTreeMap<Vec<Option<usize>>, Capabilities> = BTreeMap::new();
     for zone in layers.iter().flat_map(|layer| &layer.zones).collect::<BTreeSet<_>>() {
-        let tables: Vec<bool> = layers.iter().map(|layer| layer.holds_in(zone)).collect();
+        let tables: Vec<_> = layers.iter().map(|layer| layer.closeness(zone)).collect();
         let rules = known.get(&tables).cloned().map_or_else(|| in_zone(layers, zone), Ok)?;
         known.insert(tables, rules.clone());
         whole.zones.push((zone.clone(), rules));
@@ -298,9 +312,25 @@ pub(super) fn capabilities(layers: &[Layer]) -> Result<Capabilities> {
 }
 
 fn in_zone(layers: &[Layer], zone: &str) -> Result<Capabilities> {
-    let layers: Vec<_> = layers.iter().filter(|layer| layer.holds_in(zone)).collect();
+    let mut layers: Vec<_> = layers.iter().filter(|layer| layer.closeness(zone).is_some()).collect();
+    for side_by_side in layers.split_mut(|layer| layer.zones.is_empty()) {
+        side_by_side.sort_by_key(|layer| layer.closeness(zone));
+    }
+    add_up(&layers, zone).or_else(|misfit| {
+        // A default that the configuration sets for every zone gives way in one whose own limits rule it out.
+        let first_by_zone = layers.iter().position(|layer| !layer.zones.is_empty()).unwrap_or(layers.len());
+        let yielding = |(index, layer): (usize, &&Layer)| match index > first_by_zone && layer.zones.is_empty() {
+            true => layer.without_defaults(),
+            false => Layer::clone(layer),
+        };
+        let layers: Vec<_> = layers.iter().enumerate().map(yielding).collect();
+        add_up(&Vec::from_iter(&layers), zone).map_err(|_| misfit)
+    })
+}
+
+fn add_up(layers: &[&Layer], zone: &str) -> Result<Capabilities> {
     let (mut rules, mut unconfirmed) = (Map::new(), Vec::<String>::new());
-    for layer in &layers {
+    for layer in layers {
         rules.extend(layer.rules.clone());
         unconfirmed.retain(|rule| !layer.rules.contains_key(rule));
         unconfirmed.extend(layer.unconfirmed.iter().cloned());

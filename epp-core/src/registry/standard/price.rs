@@ -1,5 +1,6 @@
 //! Turning the price that a caller accepts into what the registry wants to hear.
 
+use crate::ext::allocation_token::Token;
 use crate::ext::fee::{self, Accept, Action, Offer, Query, Quote};
 use crate::{DomainName, Error, ErrorKind, Extensions, Period, Registry, Result, TransferOp, Verb, Warning, domain};
 
@@ -15,6 +16,8 @@ pub struct Purchase {
     pub period: Option<Period>,
     /// What the caller accepted.
     pub accept: Accept,
+    /// It may change the price.
+    token: Option<Token>,
 }
 
 impl Purchase {
@@ -25,7 +28,16 @@ impl Purchase {
             Some(quote) => Some(quote.clone()),
             None => {
                 let query = Query { period: self.period, ..Query::new(self.action.clone()) };
-                check_price(registry, self.name.clone(), query).await?.quote
+                let mut check = domain::Check::new([&self.name]);
+                self.token.iter().for_each(|token| check.extensions.insert(token.clone()));
+                let Offer { quote, availability, .. } = ask(registry, check, query).await?;
+                let unread = availability.warnings().find(|warning| warning.kind == "unread_extension");
+                if let Some(Warning { message, .. }) = unread.filter(|_| quote.iter().all(|it| it.price.is_none())) {
+                    let price = &self.accept.price;
+                    let message = format!("{message}. Nothing can hold it to {price}, so the command was not sent");
+                    return Err(Error::new(ErrorKind::Protocol, message));
+                }
+                quote
             }
         };
         match quote.as_ref().and_then(|quote| quote.price.as_ref()) {
@@ -72,7 +84,7 @@ pub(super) async fn agree(
     extensions: &mut Extensions,
 ) -> Result<Option<Warning>> {
     let Some(accept) = extensions.get::<Accept>().cloned() else { return Ok(None) };
-    let purchase = Purchase { name: name.clone(), action, period, accept };
+    let purchase = Purchase { name: name.clone(), action, period, accept, token: extensions.get().cloned() };
     let verb = purchase.verb();
     purchase.accept.check_fit(verb, &[name.as_str()], &format!("{verb} domain {name}"))?;
     extensions.remove::<Accept>();
@@ -80,7 +92,10 @@ pub(super) async fn agree(
 }
 
 pub(crate) async fn check_price(registry: &(impl Registry + ?Sized), name: DomainName, query: Query) -> Result<Offer> {
-    let check = domain::Check::new([name]).with(fee::Check::new(query.clone()));
-    let answer = registry.check_domains(check).await?.pop();
+    ask(registry, domain::Check::new([name]), query).await
+}
+
+async fn ask(registry: &(impl Registry + ?Sized), check: domain::Check, query: Query) -> Result<Offer> {
+    let answer = registry.check_domains(check.with(fee::Check::new(query.clone()))).await?.pop();
     Ok(Offer::new(answer.ok_or_else(|| Error::new(ErrorKind::Protocol, "the check gave no answer"))?, query))
 }

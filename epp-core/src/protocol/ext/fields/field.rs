@@ -153,7 +153,8 @@ impl Field {
     fn text(&self, value: &Value) -> Result<Option<String>> {
         let given = match value {
             Value::Null => return Ok(None),
-            Value::String(text) if text.trim().is_empty() => return Ok(Some(String::new())),
+            // A flag's element is empty when it is set, so blank text must not become one.
+            Value::String(text) if text.trim().is_empty() => return Ok((self.kind != FieldType::Flag).then(String::new)),
             Value::String(text) => text.trim().to_owned(),
             Value::Number(_) | Value::Bool(_) => value.to_string(),
             Value::Array(_) | Value::Object(_) => return Err(Error::invalid("expected one plain value")),

@@ -203,6 +203,11 @@ impl Form {
         for field in self.fields_on(step) {
             let texts = fields.get(&field.name).map(|value| field.texts(value)).transpose();
             let mut texts = texts.map_err(|error| error.context(&self.name))?.unwrap_or_default();
+            let is_given = fields.get(&field.name).is_some_and(|value| !value.is_null());
+            if field.kind == FieldType::Flag && request.verb() == Verb::Update && is_given && texts.is_empty() {
+                let why = format!("`{}` can only be set, since the profile has no way to unset it", field.name);
+                return Err(Error::invalid(why).context(&self.name));
+            }
             // There is nothing to clear on a create.
             texts.retain(|text| !is_create || !text.is_empty() || field.kind == FieldType::Flag);
             missing.extend((texts.is_empty() && field.is_enforced()).then(|| field.describe()));
