@@ -1,14 +1,15 @@
 //! Making one of the account's names what was asked.
 
-use epp_core::domain::{Renew, Update};
+use epp_core::domain::{DomainContact, Renew, Update};
 use epp_core::ext::fee::Action;
+use epp_core::ext::rgp;
 use epp_core::session::rehearse;
 use epp_core::{Capabilities, Error, Feature, Registry, Result, Warning, standard};
 
 use crate::contacts::{Contacts, Ids, Likeness, thin_warning};
 use crate::hosts::{self, Known};
 use crate::lock::{self, Lock};
-use crate::outcome::Faults;
+use crate::outcome::{Faults, list};
 use crate::plan::renewal::Renewal;
 use crate::plan::{self, Steps, delegation};
 use crate::price::{Agreed, Asking};
@@ -61,11 +62,18 @@ impl<'a> Survey<'a> {
         if let Some(expiry) = state.expiry.filter(|_| state.is_in_automatic_year) {
             state.is_in_automatic_year = !standard::is_automatic_year_paid(session, name, expiry).await?;
         }
-        let needs_date = wish.until.is_some() || wish.renew_before.is_some();
-        let today = if needs_date { state::now(registry).await? } else { chrono::Utc::now() }.date_naive();
+        let mut today = chrono::Utc::now().date_naive();
+        if wish.until.is_some() || wish.renew_before.is_some() {
+            let login = session.login().await?;
+            today = login.registry_time().date_naive();
+            state.hides_grace = login.greeting.offers(rgp::NAMESPACE) && !login.announced(rgp::NAMESPACE);
+        }
         let mut steps = plan::plan(&state, wish, rules, today)?;
 
         let contacts = new_contacts(registry, &state, wish, rules, &mut steps.warnings).await?;
+        if contacts.is_some() && !replaces_all_roles {
+            steps.warnings.extend(contacts_kept(&state, rules));
+        }
         let contacts = contacts.map(|all| if replaces_all_roles { all } else { all.registrant_only() });
         let hosts = match wish.name_servers.as_ref().filter(|_| rules.supports(Feature::HostObjects)) {
             Some(wanted) => {
@@ -107,10 +115,16 @@ impl<'a> Survey<'a> {
     fn change_of_holder(&self, Ids { registrant, others, .. }: Ids) -> Option<(Update, Vec<Change>)> {
         let registrant = registrant.filter(|id| Some(id) != self.state.registrant.as_ref())?;
         let change = Change::new(ChangeKind::Holder, format!("make the contact {registrant} its holder"));
-        let mut update = Update::new(&self.steps.update.name).registrant(registrant);
+        let mut update = Update::new(&self.steps.update.name).registrant(&registrant);
         if self.replaces_all_roles {
             update.remove.contacts = self.state.contacts.iter().filter(|it| !others.contains(it)).cloned().collect();
             update.add.contacts = others.into_iter().filter(|it| !self.state.contacts.contains(it)).collect();
+        } else {
+            // The holder's contact is replaced in every role that it had.
+            let was_holder = |contact: &&DomainContact| Some(&contact.id) == self.state.registrant.as_ref();
+            update.remove.contacts = self.state.contacts.iter().filter(was_holder).cloned().collect();
+            let roles = update.remove.contacts.iter().filter_map(|contact| contact.role.clone());
+            update.add.contacts = roles.map(|role| DomainContact::new(role, &registrant)).collect();
         }
         Some((update, vec![change]))
     }
@@ -188,6 +202,14 @@ impl<'a> Survey<'a> {
         }
         Ok(())
     }
+}
+
+/// Those that are neither the holder's nor the account's own may still name the earlier holder.
+fn contacts_kept(state: &State, rules: &Capabilities) -> Option<Warning> {
+    let is_known = |id| Some(id) == state.registrant.as_ref() || rules.default_contacts.values().any(|own| own == id);
+    let kept: Vec<_> = state.contacts.iter().map(|contact| &contact.id).filter(|id| !is_known(id)).collect();
+    let message = || format!("it keeps its other contacts, {}: `update domain` changes them", list(&kept, ", "));
+    (!kept.is_empty()).then(|| Warning::new("contacts_kept", message()))
 }
 
 fn describe(Renewal { period, from }: Renewal) -> Change {

@@ -23,6 +23,7 @@ mod contacts;
 mod ensure;
 mod hosts;
 mod lock;
+mod mark;
 mod operation;
 mod order;
 mod outcome;

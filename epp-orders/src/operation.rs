@@ -202,7 +202,7 @@ async fn plan(mut call: Call<'_>) -> Result<()> {
     let file = PlanFile::parse(call.arg::<String>("file")?)?;
     let mut lines = portfolio::plan(call.registries()?, file.rows());
     while let Some(line) = lines.next().await {
-        call.emit(line)?;
+        call.emit(with_ignored(&file, line))?;
     }
     Ok(())
 }
@@ -212,5 +212,16 @@ async fn apply(mut call: Call<'_>) -> Result<()> {
     let apply = call.arg::<Option<_>>("max_cost")?.into_iter().fold(Apply::new(), Apply::max_cost);
     let mut lines = Vec::new();
     apply.run(call.registries()?, file.rows(), |line| lines.push(line)).await;
-    lines.into_iter().try_for_each(|line| call.emit(line))
+    let unknown = lines.iter().find(|line| line.is_unknown()).and_then(|line| line.result.as_ref().err().cloned());
+    lines.into_iter().try_for_each(|line| call.emit(with_ignored(&file, line)))?;
+    unknown.map_or(Ok(()), Err)
+}
+
+/// A misspelt heading must not pass for a row that needed nothing.
+fn with_ignored(file: &PlanFile, mut line: portfolio::Line) -> portfolio::Line {
+    if let (Ok(outcome), columns @ [_, ..]) = (&mut line.result, file.ignored_columns()) {
+        let message = format!("these columns mean nothing here, and are left out: {}", columns.join(", "));
+        outcome.warn([epp_core::Warning::new("ignored_column", message)]);
+    }
+    line
 }

@@ -145,6 +145,10 @@ pub(crate) fn list(items: impl IntoIterator<Item = impl Display>, separator: &st
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
 }
 
+pub(crate) fn hex(bytes: &[u8]) -> String {
+    list(bytes.iter().map(|byte| format!("{byte:02x}")), "")
+}
+
 /// All that is wrong with an order, so that it can be said at once.
 #[derive(Debug, Default)]
 pub(crate) struct Faults(Vec<Error>);

@@ -1,15 +1,17 @@
 //! Registering a name, with all that it needs.
 
-use epp_core::domain::{Create, NameServer};
+use epp_core::domain::{Create, DomainContact, NameServer};
 use epp_core::ext::fee::Action;
 use epp_core::ext::secdns::Dnssec;
 use epp_core::holder::Holder;
 use epp_core::session::rehearse;
 use epp_core::{Availability, Capabilities, Error, ErrorKind, Feature, Period, Registry, Result, Status, Warning};
+use serde_json::json;
 
-use crate::contacts::{Contacts, Ids, Likeness, REGISTRANT, is_not_ours, thin_warning};
+use crate::contacts::{self, Contacts, Ids, Likeness, REGISTRANT, is_not_ours, thin_warning};
 use crate::ensure::Survey;
 use crate::hosts::Known;
+use crate::mark::{Mark, Standing};
 use crate::outcome::Faults;
 use crate::plan::{delegation, signing};
 use crate::price::{Agreed, Asking};
@@ -19,6 +21,7 @@ use crate::{Change, ChangeKind, Ensure, Outcome, Progress, Register};
 /// Registers a name: the contacts that its registry wants, then the hosts, the domain and any glue.
 ///
 /// If the account has the name already, for this holder and on no other name servers, it only finishes what is left.
+/// Where no contact shows the holder, that takes the [note](epp_core::session::Notes) of the run that bought it.
 pub async fn register(registry: &dyn Registry, order: &Register) -> Result<Outcome> {
     let mut outcome = Outcome::new(registry, &order.name);
     let rules = state::rules(registry, &order.name).await?;
@@ -75,6 +78,9 @@ impl<'a> Draft<'a> {
                 let fields = crate::outcome::list(needs.needs().iter().map(|need| &need.field), ", ");
                 faults.add(format!("it needs a `holder`, with {fields}: `requirements` has the details"));
             }
+            None if rules.role_count(REGISTRANT).least() > 0 => {
+                outcome.warn([Warning::new("no_holder", "this registry probably needs a `holder`, and none was given")]);
+            }
             _ => {}
         }
         faults.into_result(name)?;
@@ -93,6 +99,9 @@ impl<'a> Draft<'a> {
     fn command(&self, ids: Ids, price: &Agreed) -> Create {
         let mut create = Create::new(&self.order.name).period(self.period);
         (create.registrant, create.contacts, create.extensions) = (ids.registrant, ids.others, ids.extensions);
+        if self.contacts.is_none() {
+            create.contacts.extend(contacts::defaults(self.rules).map(|(role, id)| DomainContact::new(role, id)));
+        }
         create.name_servers = self.first_servers();
         if signing::is_signed(&self.dnssec) {
             create.extensions.insert(self.dnssec.clone());
@@ -120,7 +129,8 @@ impl<'a> Draft<'a> {
         self.known.carry_out(registry, &hosts, outcome).await?;
         (outcome.registrant, outcome.cost) = (ids.registrant.clone(), price.cost.clone());
         outcome.warn(price.warnings.iter().cloned());
-        let reply = registry.create_domain(self.command(ids, &price)).await?;
+        let create = registry.create_domain(self.command(ids, &price));
+        let reply = if self.kept_contacts().is_some() { create.await? } else { self.mark().around(create).await? };
         outcome.record(&reply, [Change::new(ChangeKind::Register, format!("register {name} for {}", self.period))]);
         (outcome.expires, outcome.auth_code) = (reply.data.expires.clone(), reply.data.auth_code.clone());
 
@@ -132,6 +142,18 @@ impl<'a> Draft<'a> {
             false => {}
         }
         Ok(())
+    }
+
+    /// The contacts by which the registry will show whose the name is.
+    fn kept_contacts(&self) -> Option<&Contacts> {
+        self.contacts.as_ref().filter(|contacts| !contacts.is_thin())
+    }
+
+    fn mark(&self) -> Mark<'a> {
+        // Without its empty fields, so that a release which adds one still knows the holder.
+        let mut holder = json!(self.order.holder);
+        holder.as_object_mut().into_iter().for_each(|fields| fields.retain(|_, value| !value.is_null()));
+        Mark::new(self.registry, format!("register:{}", self.order.name), &contacts::canonical(holder))
     }
 
     async fn delegate(&self, state: State, outcome: &mut Outcome) -> Result<()> {
@@ -179,7 +201,13 @@ impl<'a> Draft<'a> {
         if !signing::is_within(&state.dnssec, &self.dnssec) {
             return Ok(Some("with other DNSSEC data".to_owned()));
         }
-        let Some(contacts) = self.contacts.as_ref().filter(|contacts| !contacts.is_thin()) else { return Ok(None) };
+        let Some(contacts) = self.kept_contacts() else {
+            return Ok(match self.mark().standing().await? {
+                Standing::Begun | Standing::Finished => None,
+                Standing::Theirs => Some("it was ordered for another holder".to_owned()),
+                Standing::Unmarked => Some("nothing shows that it is this holder's".to_owned()),
+            });
+        };
         Ok(match contacts.likeness(self.registry, state.registrant.as_ref()).await? {
             Likeness::Same => None,
             Likeness::Other(difference) => Some(difference),

@@ -1,6 +1,6 @@
 //! A domain as it is now.
 
-use chrono::{DateTime, NaiveDate, Utc};
+use chrono::NaiveDate;
 use epp_core::domain::{self, Deletion, DomainContact, NameServer};
 use epp_core::ext::rgp::{GracePeriods, GraceStatus};
 use epp_core::ext::secdns::{self, Dnssec};
@@ -17,9 +17,10 @@ pub(crate) struct State {
     pub(crate) expiry: Option<NaiveDate>,
     /// The same, as the registry wrote it.
     pub(crate) expires: Option<Timestamp>,
-    pub(crate) transferred: Option<Timestamp>,
     /// The registry has added a year by itself, and shows no renewal since.
     pub(crate) is_in_automatic_year: bool,
+    /// The registry would say so, but the login has not asked it to.
+    pub(crate) hides_grace: bool,
     pub(crate) is_deleted: bool,
     /// Part of its name servers or DNSSEC data could not be read.
     pub(crate) is_unclear: bool,
@@ -39,11 +40,11 @@ impl State {
             is_in_automatic_year: is_in(GraceStatus::AutoRenewPeriod) && !is_in(GraceStatus::RenewPeriod),
             is_deleted: domain.has_status(Status::PendingDelete)
                 || registry.deletion(&reply) == Some(Deletion::Quarantined),
+            hides_grace: false,
             is_unclear,
             dnssec: reply.extension().cloned().unwrap_or_default(),
             expiry: domain.expires.as_ref().map(Timestamp::date),
             expires: domain.expires,
-            transferred: domain.transferred,
             sponsor: domain.sponsor,
             statuses: domain.statuses,
             name_servers: domain.name_servers,
@@ -83,9 +84,4 @@ pub(crate) async fn rules<'a>(registry: &'a dyn Registry, name: &DomainName) -> 
         registry.session().login().await?;
     }
     Ok(registry.capabilities().for_name(name))
-}
-
-/// The time by the registry's clock.
-pub(crate) async fn now(registry: &dyn Registry) -> Result<DateTime<Utc>> {
-    Ok(registry.session().login().await?.registry_time())
 }

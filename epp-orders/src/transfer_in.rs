@@ -1,6 +1,5 @@
 //! Bringing a name from another registrar, and setting it up once it has arrived.
 
-use chrono::TimeDelta;
 use epp_core::domain::Transfer;
 use epp_core::ext::fee::Action;
 use epp_core::session::rehearse;
@@ -9,19 +8,18 @@ use epp_core::{Capabilities, Count, Error, Feature, Registry, Result, Status, Tr
 use crate::contacts::{Contacts, Ids, is_not_ours, thin_warning};
 use crate::ensure::Survey;
 use crate::hosts::Known;
+use crate::mark::{Mark, Standing};
 use crate::outcome::Faults;
 use crate::plan::{delegation, signing};
 use crate::price::{Agreed, Asking};
 use crate::state::{self, State};
 use crate::{Change, ChangeKind, Ensure, Outcome, Progress, TransferIn};
 
-/// For how long after a transfer an order that left no note is still believed to be the one that asked for it.
-const RECENT: TimeDelta = TimeDelta::days(14);
-
 /// Requests a name, with whatever its registry takes in the request, and sets the rest once it has arrived.
 ///
 /// Where the losing registrar must answer, the outcome is [pending](Progress::Pending): run it again, which does not
-/// ask twice, when a poll message says that the name has arrived.
+/// ask twice, when a poll message says that the name has arrived. By then the registry no longer checks the code, so it
+/// is compared with the [note](epp_core::session::Notes) that the request left.
 pub async fn transfer_in(registry: &dyn Registry, order: &TransferIn) -> Result<Outcome> {
     let mut outcome = Outcome::new(registry, &order.name);
     let rules = state::rules(registry, &order.name).await?;
@@ -37,6 +35,7 @@ struct Draft<'a> {
     contacts: Option<Contacts>,
     /// How the name is to be once it has arrived.
     wish: Ensure,
+    mark: Mark<'a>,
 }
 
 impl<'a> Draft<'a> {
@@ -67,7 +66,8 @@ impl<'a> Draft<'a> {
             }
             _ => {}
         }
-        faults.into_result(name).map(|()| Self { registry, order, rules, contacts, wish })
+        let mark = Mark::new(registry, format!("transfer-in:{name}"), order.auth_code.expose());
+        faults.into_result(name).map(|()| Self { registry, order, rules, contacts, wish, mark })
     }
 
     async fn run(&self, outcome: &mut Outcome) -> Result<()> {
@@ -76,13 +76,17 @@ impl<'a> Draft<'a> {
             Err(error) if is_not_ours(&error) => None,
             Err(error) => return Err(error),
         };
+        let standing = self.mark.standing().await?;
         match state {
-            Some(state) if self.is_ours(&state) => self.set_up(state, outcome).await,
-            _ if self.is_requested(state.as_ref()).await? => {
+            Some(state) if self.is_ours(&state) => self.set_up(state, standing, outcome).await,
+            _ if !self.is_requested(state.as_ref(), standing).await? => self.request(state.as_ref(), outcome).await,
+            _ if standing == Standing::Theirs => {
+                Err(Error::invalid(format!("{} is already on its way, by an order with another code", self.order.name)))
+            }
+            _ => {
                 self.wait(outcome);
                 Ok(())
             }
-            _ => self.request(outcome).await,
         }
     }
 
@@ -98,9 +102,9 @@ impl<'a> Draft<'a> {
     }
 
     /// Whether this account's request is waiting for an answer.
-    async fn is_requested(&self, state: Option<&State>) -> Result<bool> {
+    async fn is_requested(&self, state: Option<&State>, standing: Standing) -> Result<bool> {
         let shows_pending = state.is_some_and(|state| state.has(&Status::PendingTransfer));
-        let is_noted = self.note().await?;
+        let is_noted = matches!(standing, Standing::Begun | Standing::Theirs);
         let shows_none = state.is_some_and(|state| !state.statuses.is_empty()) && !shows_pending;
         if shows_none || !self.rules.supports(Feature::TransferQuery) {
             return Ok(shows_pending && is_noted);
@@ -133,7 +137,7 @@ impl<'a> Draft<'a> {
         transfer
     }
 
-    async fn request(&self, outcome: &mut Outcome) -> Result<()> {
+    async fn request(&self, before: Option<&State>, outcome: &mut Outcome) -> Result<()> {
         let (registry, name) = (self.registry, &self.order.name);
         let price = Asking::ask(registry, name, Action::Transfer, None).await?.agree(
             registry,
@@ -147,57 +151,46 @@ impl<'a> Draft<'a> {
         }
         let trial = self.command(std::mem::take(&mut ids), &price);
         let carries_contacts = trial.registrant.is_some() || !trial.contacts.is_empty();
+        let keeps_keys = !trial.name_servers.is_empty() && self.wish.dnssec.is_none();
         rehearse(registry.transfer_domain(trial)).await?;
 
         if let Some(contacts) = self.contacts.as_ref().filter(|_| carries_contacts) {
             ids = contacts.provide(registry, outcome).await?;
         }
-        self.set_note(Some("requested")).await?;
         outcome.cost.clone_from(&price.cost);
         outcome.warn(price.warnings.iter().cloned());
-        let reply = registry.transfer_domain(self.command(ids, &price)).await?;
+        let reply = self.mark.around(registry.transfer_domain(self.command(ids, &price))).await?;
         outcome.record(&reply, [Change::new(ChangeKind::Transfer, format!("request the transfer of {name}"))]);
 
         // Only the name itself says that it has arrived.
         match State::read(registry, name).await {
             Ok(state) if self.is_ours(&state) => {
                 outcome.status = Progress::Done;
-                return self.set_up(state, outcome).await;
+                outcome.warn((keeps_keys && signing::is_signed(&state.dnssec)).then(signing::stays_signed));
+                return self.set_up(state, Standing::Begun, outcome).await;
             }
             Err(error) if !is_not_ours(&error) => return Err(error),
-            _ => self.wait(outcome),
+            _ => {
+                let is_signed = before.is_some_and(|state| signing::is_signed(&state.dnssec));
+                outcome.warn((keeps_keys && is_signed).then(signing::stays_signed));
+                self.wait(outcome);
+            }
         }
         Ok(())
     }
 
-    async fn set_up(&self, state: State, outcome: &mut Outcome) -> Result<()> {
-        let (registry, known) = (self.registry, Known::default());
-        let now = state::now(registry).await?;
-        let has_just_come =
-            self.note().await? || state.transferred.as_ref().is_some_and(|time| now - time.utc() < RECENT);
-        let survey = Survey::of(registry, state, &self.wish, &known, true).await?;
-        // No auth code has been tried, so this could be anybody's order for another customer's name.
-        if !has_just_come && survey.preview().status != Progress::Unchanged {
-            let name = &self.order.name;
-            return Err(Error::invalid(format!(
-                "{name} was this account's already, and not by a recent transfer: `ensure` changes a name"
-            )));
+    async fn set_up(&self, state: State, standing: Standing, outcome: &mut Outcome) -> Result<()> {
+        let (name, known) = (&self.order.name, Known::default());
+        // The registry has not tried this code, so it could be anybody's order for another customer's name.
+        let not_its = |why| Error::invalid(format!("{name} is this account's already, {why}: `ensure` changes a name"));
+        if matches!(standing, Standing::Unmarked | Standing::Theirs) {
+            return Err(not_its("and nothing shows that this code brought it"));
+        }
+        let survey = Survey::of(self.registry, state, &self.wish, &known, true).await?;
+        if standing == Standing::Finished && survey.preview().status != Progress::Unchanged {
+            return Err(not_its("and the order that brought it is finished"));
         }
         survey.finish(&known, outcome).await?;
-        self.set_note(None).await
-    }
-
-    async fn note(&self) -> Result<bool> {
-        let session = self.registry.session();
-        Ok(session.notes().get(session.account(), &self.key()).await?.is_some())
-    }
-
-    async fn set_note(&self, note: Option<&str>) -> Result<()> {
-        let session = self.registry.session();
-        session.notes().set(session.account(), &self.key(), note).await
-    }
-
-    fn key(&self) -> String {
-        format!("transfer-in:{}", self.order.name)
+        self.mark.finish().await
     }
 }

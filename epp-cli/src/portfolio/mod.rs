@@ -123,17 +123,26 @@ async fn survey(
     Ok(())
 }
 
-/// What a person has seen and said yes to: for each row that changes, by its line, whether it is charged for.
+/// What a person has seen and said yes to: for each row that changes, by its line, what it is charged.
 #[derive(Default)]
-struct Agreed(HashMap<u64, Result<bool>>);
+struct Agreed(HashMap<u64, Result<Charge>>);
+
+enum Charge {
+    Free,
+    /// With its cost, if that was known.
+    Paid(Option<Money>),
+}
 
 impl Agreed {
     /// The registry may have changed since the plan was shown, and what was not in it is not done.
     fn limit(&mut self, mut row: Row) -> Row {
         row.wish = row.wish.and_then(|mut wish| match self.0.remove(&row.line).transpose()? {
             None => Ok(Ensure::new(wish.name)),
-            Some(true) => Ok(wish),
-            Some(false) => {
+            Some(Charge::Paid(cost)) => {
+                wish.price = cost.or(wish.price);
+                Ok(wish)
+            }
+            Some(Charge::Free) => {
                 (wish.until, wish.renew_before, wish.renew_for) = (None, None, None);
                 Ok(wish)
             }
@@ -146,7 +155,8 @@ async fn ask(file: &PlanFile, registries: &Registries, agreed: &mut Option<Agree
     let (mut report, mut shown) = (Report::of_plan(file.len(), &Options::default(), false)?, Agreed::default());
     let keep = |line: Line| match line.result {
         Ok(outcome) if outcome.changes.is_empty() => {}
-        result => _ = shown.0.insert(line.line, result.map(|outcome| outcome.is_charged())),
+        Ok(outcome) if outcome.is_charged() => _ = shown.0.insert(line.line, Ok(Charge::Paid(outcome.cost))),
+        result => _ = shown.0.insert(line.line, result.map(|_| Charge::Free)),
     };
     survey(file, registries, &mut report, keep).await?;
     let status = report.finish()?;

@@ -26,4 +26,12 @@ async fn a_name_is_registered_exported_planned_and_changed() {
     assert_eq!(post("plan", file.clone()).await["changes"][0]["kind"], "lock");
     assert_eq!(post("apply", file).await["status"], "done");
     assert_eq!(post("ensure", json!({ "name": "a.test", "locked": true })).await["status"], "unchanged");
+
+    for ignored in ["name,name_serves\na.test,x.example\n", "name,locked,expires\na.test,yes,2099-01-01\n"] {
+        assert_eq!(post("plan", json!({ "file": ignored })).await["warnings"][0]["kind"], "ignored_column");
+    }
+    site.sandbox.inject("update", epp_sandbox::Fault::CutAfter);
+    let unlock = json!({ "file": "name,locked\na.test,no\n" }).to_string();
+    let (status, text) = site.http("a", "POST /v1/apply", "cut", &unlock).await.unwrap();
+    assert_eq!((status, &serde_json::from_str::<Value>(&text).unwrap()["results"][0]["status"]), (504, &json!("unknown")));
 }

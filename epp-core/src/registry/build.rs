@@ -92,7 +92,8 @@ impl Reader {
 }
 
 fn vocabulary(profile: &'static Profile) -> Vocabulary {
-    Vocabulary { decoders: profile.decoders(), local_time: profile.local_time }
+    let poll_texts = profile.facts().map(|facts| facts.poll_texts());
+    Vocabulary { decoders: profile.decoders(), local_time: profile.local_time, poll_texts }
 }
 
 impl Connection {

@@ -3,6 +3,7 @@
 use epp_core::Reply;
 use epp_core::contact::{Contact, Create, PostalInfo};
 use serde_json::{Map, Value, json};
+use unicode_normalization::UnicodeNormalization;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Likeness {
@@ -33,7 +34,7 @@ pub(super) fn parts(postal: &PostalInfo) -> [String; 7] {
 
 /// Registries change case, spaces and punctuation.
 fn plain(text: &str) -> String {
-    text.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect()
+    text.to_lowercase().nfc().filter(|c| c.is_alphanumeric()).collect()
 }
 
 /// For each of the contact's postal forms, its fields beside those that are wanted.

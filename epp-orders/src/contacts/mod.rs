@@ -13,8 +13,9 @@ use epp_core::{
 pub(crate) use likeness::Likeness;
 use serde_json::json;
 use sha2::{Digest, Sha256};
+use unicode_normalization::UnicodeNormalization;
 
-use crate::outcome::Faults;
+use crate::outcome::{Faults, hex};
 use crate::{Change, ChangeKind, Outcome};
 
 pub(crate) const REGISTRANT: &str = "registrant";
@@ -55,6 +56,21 @@ pub(crate) fn roles_of_holder(rules: &Capabilities) -> impl Iterator<Item = Role
     OTHER_ROLES.into_iter().filter(move |role| is_needed(role) && !rules.default_contacts.contains_key(role.as_str()))
 }
 
+/// The account's own contacts, in the roles that the registry takes.
+pub(crate) fn defaults(rules: &Capabilities) -> impl Iterator<Item = (Role, ContactId)> {
+    let takes = |role: &Role| rules.supports(Feature::Contacts) && rules.role_count(role.as_str()).allows(1);
+    OTHER_ROLES.into_iter().filter(takes).filter_map(|role| {
+        let id = rules.default_contacts.get(role.as_str())?;
+        Some((role, id.clone()))
+    })
+}
+
+/// Text that is the same whatever the order of the keys, and however the accents were typed.
+pub(crate) fn canonical(mut value: serde_json::Value) -> String {
+    value.sort_all_objects();
+    value.to_string().nfc().collect()
+}
+
 pub(crate) fn thin_warning() -> Warning {
     Warning::new("thin", "this registry keeps no contacts, so none was made: keep the holder's details yourself")
 }
@@ -79,10 +95,7 @@ impl Contacts {
             let index = this.add(registry, registry.fit(holder, name, role.as_str()), rules, faults);
             this.others.extend(index.map(|index| (role, Source::Draft(index))));
         }
-        for role in OTHER_ROLES.into_iter().filter(|role| rules.role_count(role.as_str()).allows(1)) {
-            let id = rules.default_contacts.get(role.as_str());
-            this.others.extend(id.map(|id| (role.clone(), Source::Default(id.clone()))));
-        }
+        this.others.extend(defaults(rules).map(|(role, id)| (role, Source::Default(id))));
         this
     }
 
@@ -93,10 +106,9 @@ impl Contacts {
         // Ids are made of this, so a change to its form makes every holder's contacts anew.
         let postal: Vec<_> = create.postal.iter().map(likeness::parts).collect();
         let phones = [&create.voice, &create.fax].map(|phone| phone.as_ref().map(ToString::to_string));
-        let mut fields = json!(fit.contact_fields());
-        fields.sort_all_objects();
+        let fields = fit.contact_fields();
         let content = json!([registry.session().account().user(), role, postal, phones, create.email, fields]);
-        let fingerprint = Sha256::digest(content.to_string()).into();
+        let fingerprint = Sha256::digest(canonical(content)).into();
         if self.drafts.iter().all(|draft| draft.fingerprint != fingerprint) {
             self.drafts.push(Draft { fit, create, fingerprint });
         }
@@ -230,7 +242,7 @@ impl Draft {
     }
 
     fn note(&self) -> String {
-        format!("contact:{}", crate::outcome::list(self.fingerprint.iter().map(|byte| format!("{byte:02x}")), ""))
+        format!("contact:{}", hex(&self.fingerprint))
     }
 
     async fn noted(&self, registry: &dyn Registry) -> Result<Option<ContactId>> {

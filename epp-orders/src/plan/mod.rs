@@ -39,13 +39,12 @@ pub(crate) fn plan(state: &State, wish: &Ensure, rules: &Capabilities, today: Na
     if let Some(wanted) = &wish.name_servers {
         delegation::plan(state, wanted, rules, &mut steps, &mut faults);
     }
-    match &wish.dnssec {
-        Some(wanted) => _ = faults.keep(signing::plan(&state.dnssec, wanted, rules, &mut steps)),
-        None if !steps.changes.is_empty() && signing::is_signed(&state.dnssec) => steps.warnings.push(Warning::new(
-            "signed",
-            "the name keeps its DNSSEC data, so it stops resolving unless the new servers sign with the same keys",
-        )),
-        None => {}
+    if let Some(wanted) = &wish.dnssec {
+        faults.keep(signing::plan(&state.dnssec, wanted, rules, &mut steps));
+    }
+    let changes = |kind| steps.changes.iter().any(|change| change.kind == kind);
+    if changes(ChangeKind::NameServers) && !changes(ChangeKind::Dnssec) && signing::is_signed(&state.dnssec) {
+        steps.warnings.push(signing::stays_signed());
     }
     if let Some(is_locked) = wish.locked {
         faults.keep(plan_lock(state, is_locked, rules, &mut steps));

@@ -8,6 +8,9 @@ use crate::state::State;
 
 const YEAR: Months = Months::new(12);
 
+/// The longest that any registry is known to leave an automatic year open.
+const GRACE_DAYS: i64 = 45;
+
 /// The longest period that is tried where a profile does not say.
 const LONGEST_YEARS: u32 = 10;
 
@@ -39,6 +42,9 @@ pub(super) fn plan(
             None => Ok(None),
         };
     }
+    if wish.until.is_some() && wish.renew_for.is_some() {
+        return Err(Error::invalid("`until` stops at a date, and `renew_for` renews each time: give only one"));
+    }
     if !rules.supports(Feature::Renewal) || !rules.supports(Feature::RenewalAddsTime) {
         let is_met = wish.renew_before.is_none() && state.expiry >= wish.until;
         let message = "no time can be bought here: the registry renews a name by itself until it is deleted";
@@ -50,6 +56,14 @@ pub(super) fn plan(
     // Once the expiry is more than a year away, somebody has renewed the name too.
     let before_advance = shown.checked_sub_months(YEAR).filter(|date| state.is_in_automatic_year && *date <= today);
     let rule = rules.automatic_year.filter(|_| rules.is_confirmed("automatic_year"));
+    let may_be_advanced = shown.checked_sub_months(YEAR).is_some_and(|date| (0..=GRACE_DAYS).contains(&(today - date).num_days()));
+    if state.hides_grace && may_be_advanced && rule != Some(AutomaticYear::Kept) {
+        return Err(Error::config(format!(
+            "it shows {shown}, which may be a year that the registry added by itself, and this login cannot see \
+             that: add {} to `login_extra`",
+            epp_core::ext::rgp::NAMESPACE
+        )));
+    }
     let from = before_advance.filter(|_| rule != Some(AutomaticYear::Kept)).unwrap_or(shown);
     let Some(period) = period(from, wish, rules, today)? else { return Ok(None) };
 
@@ -70,7 +84,6 @@ fn period(expiry: NaiveDate, wish: &Ensure, rules: &Capabilities, today: NaiveDa
     let each_time = wish.renew_for.or(wish.renew_before.filter(|_| wish.until.is_none()).map(|_| rules.default_period));
     let each_time = each_time.map(|period| rules.check_period(period)).transpose()?;
     match (wish.renew_before, each_time) {
-        (None, Some(_)) => return Err(Error::invalid("`renew_for` needs `renew_before`, to say when")),
         (Some(days), Some(period)) if u32::from(days) >= period.total_months() * 365 / 12 => {
             let why = format!("renewing {days} days early for {period} would renew it again at once: give fewer days");
             return Err(Error::invalid(why));

@@ -15,6 +15,11 @@ pub(crate) fn is_signed(data: &Dnssec) -> bool {
     !data.ds.is_empty() || !data.keys.is_empty()
 }
 
+pub(crate) fn stays_signed() -> epp_core::Warning {
+    let risk = "the name keeps its DNSSEC data, so it stops resolving unless the new servers sign with the same keys";
+    epp_core::Warning::new("signed", risk)
+}
+
 /// The data as DS records alone or as keys alone, whichever the registry takes.
 pub(crate) fn for_registry(data: &Dnssec, name: &DomainName, rules: &Capabilities) -> Result<Dnssec> {
     let (mut ds, mut keys) = (data.ds.clone(), data.keys.clone());

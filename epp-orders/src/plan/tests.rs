@@ -142,3 +142,17 @@ fn every_fault_is_reported_at_once() {
         "{error}"
     );
 }
+
+#[test]
+fn a_date_to_stop_at_does_not_go_with_a_period_for_every_time() {
+    let state = State { expiry: Some(day("2027-04-01")), ..State::default() };
+    let both = wish().renew_before(70).renew_for(Period::ONE_YEAR).until(day("2027-03-15"));
+    assert!(steps(&state, &both, &Capabilities::default()).unwrap_err().to_string().contains("give only one"));
+}
+
+#[test]
+fn new_servers_under_the_old_keys_are_warned_of_even_if_the_keys_are_repeated() {
+    let state = State { name_servers: servers(&["a.example"]), dnssec: Dnssec::from_ds([ds(1)]), ..State::default() };
+    let wish = wish().name_servers(servers(&["b.example"])).dnssec(state.dnssec.clone());
+    assert_eq!(steps(&state, &wish, &Capabilities::default()).unwrap().warnings[0].kind, "signed");
+}

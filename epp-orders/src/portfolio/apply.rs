@@ -53,16 +53,16 @@ impl Apply {
         let mut left = self.max_cost.clone();
         while !self.is_stopped() {
             let mut reads = Vec::new();
-            for Row { line, name, wish } in rows.by_ref().take(width * TURNS) {
-                reads.push(async move { (line, name, survey(registries, wish, known).await) }.boxed());
+            for Row { line, name, wish, expires } in rows.by_ref().take(width * TURNS) {
+                reads.push(async move { (line, name, expires, survey(registries, wish, known).await) }.boxed());
             }
             if reads.is_empty() {
                 return;
             }
             let (mut surveyed, mut changes) = (self.until_stopped(reads, width), Vec::new());
-            while let Some((line, name, work)) = surveyed.next().await {
+            while let Some((line, name, expires, work)) = surveyed.next().await {
                 let work = work.and_then(|work| set_aside(work, &mut left));
-                changes.push(async move { Line { line, name, result: carry_out(work, known).await } }.boxed());
+                changes.push(async move { Line::new(line, name, expires, carry_out(work, known).await) }.boxed());
             }
             let mut lines = self.until_stopped(changes, width);
             while let Some(line) = lines.next().await {

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
 
+use chrono::NaiveDate;
 use csv::StringRecord;
 use epp_core::ext::secdns::Dnssec;
 use epp_core::{DomainName, Error, Result};
@@ -27,10 +28,12 @@ enum Column {
     RenewBefore,
     RenewFor,
     Price,
+    /// It asks for nothing, but is the first that people edit to renew a name.
+    Expires,
 }
 
 /// Each column's headings, as their letters in lower case. The first is the one in messages.
-const HEADINGS: [(Column, &[&str]); 9] = [
+const HEADINGS: [(Column, &[&str]); 10] = [
     (Column::Name, &["name", "domain", "domainname"]),
     (Column::NameServers, &["name_servers", "nameserver", "ns"]),
     (Column::Ds, &["ds", "dsrecords", "dsrecord"]),
@@ -40,6 +43,7 @@ const HEADINGS: [(Column, &[&str]); 9] = [
     (Column::RenewBefore, &["renew_before", "renewbeforedays"]),
     (Column::RenewFor, &["renew_for", "renewforyears"]),
     (Column::Price, &["price"]),
+    (Column::Expires, &["expires"]),
 ];
 
 /// What is wanted of many names, from CSV with any usual separator.
@@ -68,6 +72,7 @@ pub struct Row {
     pub name: String,
     /// What it asks for.
     pub wish: Result<Ensure>,
+    pub(super) expires: Option<NaiveDate>,
 }
 
 fn letters(text: &str) -> String {
@@ -189,13 +194,17 @@ impl PlanFile {
     fn filled_records(&self) -> impl Iterator<Item = StringRecord> + Send {
         let has_content = |record: &StringRecord| {
             record.iter().any(|cell| !tidy(cell).is_empty())
-                && !record.get(0).is_some_and(|it| tidy(it).starts_with('#'))
+                && (!starts_as_comment(record) || self.name_in(record).parse::<DomainName>().is_ok_and(is_dotted))
         };
         records(&self.text, self.delimiter).skip(self.skip).filter(has_content)
     }
 
     fn name_in<'a>(&'a self, record: &'a StringRecord) -> &'a str {
-        self.cells(record).find(|(column, _)| *column == Column::Name).map_or("", |(_, cell)| cell)
+        self.cell(record, Column::Name).unwrap_or_default()
+    }
+
+    fn cell<'a>(&'a self, record: &'a StringRecord, wanted: Column) -> Option<&'a str> {
+        self.cells(record).find(|(column, _)| *column == wanted).map(|(_, cell)| cell)
     }
 
     fn every_row(&self) -> impl Iterator<Item = Row> + Send {
@@ -206,6 +215,7 @@ impl PlanFile {
                 line: self.line_of(&record),
                 name: name.as_ref().map_or_else(|_| given.chars().take(QUOTED).collect(), DomainName::to_string),
                 wish: name.and_then(|name| self.wish(name, &record)),
+                expires: self.cell(&record, Column::Expires).and_then(|text| cell::date(text).ok()),
             }
         })
     }
@@ -227,15 +237,8 @@ impl PlanFile {
     }
 
     fn wish(&self, name: DomainName, record: &StringRecord) -> Result<Ensure> {
-        // Either would otherwise give a name only some of its servers, or hide the rows below.
-        if record.iter().skip(self.columns.len()).any(|cell| !tidy(cell).is_empty()) {
-            return Err(Error::invalid(
-                "it has more cells than there are headings: put quotes around a cell that holds the separator",
-            ));
-        }
-        let is_row = |line: &str| line.matches(char::from(self.delimiter)).count() + 1 >= self.columns.len().max(2);
-        if record.iter().any(|cell| cell.ends_with('\n') && cell.lines().skip(1).any(is_row)) {
-            return Err(Error::invalid("a quote is not closed, and hides the rows after it: close it"));
+        if let Some(fault) = self.fault_of_layout(record) {
+            return Err(Error::invalid(fault));
         }
         let mut wish = Ensure::new(name);
         for (column, text) in self.cells(record) {
@@ -244,11 +247,53 @@ impl PlanFile {
         }
         Ok(wish)
     }
+
+    /// What would otherwise give a name only some of its servers, hide the rows below, or act on a comment.
+    fn fault_of_layout(&self, record: &StringRecord) -> Option<&'static str> {
+        let is_number = |cell: &str| tidy(cell)[1..].starts_with(|c: char| c.is_ascii_digit());
+        if record.iter().skip(self.columns.len()).any(|cell| !tidy(cell).is_empty()) {
+            Some("it has more cells than there are headings: put quotes around a cell that holds the separator")
+        } else if self.spills_servers(record) {
+            Some("the cell after its name server looks like another: put quotes around the list, or move that column")
+        } else if self.columns.iter().zip(record).any(|(column, cell)| self.hides_rows(*column, cell)) {
+            Some("a quote is not closed, and hides the rows after it: close it")
+        } else if starts_as_comment(record) && !record.get(0).is_some_and(is_number) {
+            Some("it starts with #, but has a name in its place: remove the # or the row")
+        } else {
+            None
+        }
+    }
+
+    fn spills_servers(&self, record: &StringRecord) -> bool {
+        let Some(place) = self.columns.iter().position(|it| *it == Some(Column::NameServers)) else { return false };
+        let is_one_name = |place| record.get(place).is_some_and(|it| tidy(it).parse::<DomainName>().is_ok_and(is_dotted));
+        self.columns.get(place + 1) == Some(&None) && is_one_name(place) && is_one_name(place + 1)
+    }
+
+    fn hides_rows(&self, column: Option<Column>, cell: &str) -> bool {
+        let (delimiter, place) = (char::from(self.delimiter), self.columns.iter().position(|it| *it == Some(Column::Name)));
+        let is_row = |line: &str| line.matches(delimiter).count() + 1 >= self.columns.len().max(2);
+        let has_name = |line: &str| {
+            let name = place.and_then(|place| line.split(delimiter).nth(place));
+            name.is_some_and(|name| tidy(name).parse::<DomainName>().is_ok_and(is_dotted))
+        };
+        // A list of servers may well have names and separators on several lines.
+        let is_hidden = |line| is_row(line) && (cell.ends_with('\n') || (column != Some(Column::NameServers) && has_name(line)));
+        cell.lines().skip(1).any(is_hidden)
+    }
+}
+
+fn starts_as_comment(record: &StringRecord) -> bool {
+    record.get(0).is_some_and(|cell| tidy(cell).starts_with('#'))
+}
+
+fn is_dotted(name: DomainName) -> bool {
+    name.as_str().contains('.')
 }
 
 fn set(wish: &mut Ensure, column: Column, text: &str) -> Result<()> {
     match column {
-        Column::Name => {}
+        Column::Name | Column::Expires => {}
         Column::NameServers => wish.name_servers = Some(cell::name_servers(text)?),
         Column::Ds => wish.dnssec.get_or_insert_with(Dnssec::default).ds = cell::records(text)?,
         Column::Keys => wish.dnssec.get_or_insert_with(Dnssec::default).keys = cell::records(text)?,
@@ -301,7 +346,16 @@ mod tests {
         assert!([&rows[1], &rows[3]].iter().all(|row| row.contains("lines 4 and 6 want different things")), "{rows:?}");
         assert!(rows[2].starts_with("line 5: it has more cells"));
         assert_eq!(rows[4], "d.test None None");
-        assert!(read("name,note\na.test,\"open\nb.test,x\n")[0].contains("quote is not closed"));
+        for (text, fault) in [
+            ("name,note\na.test,\"open\nb.test,x\n", "quote is not closed"),
+            ("name,note\na.test,\"open\nb.test,x", "quote is not closed"),
+            ("name,note\na.test,\"open\nb.test,\"x\"\nc.test,y\n", "quote is not closed"),
+            ("name,name_servers,note\na.test,x.example,y.example\n", "looks like another"),
+            ("ref,name,locked\n# old,a.test,yes\n", "starts with #"),
+        ] {
+            assert!(read(text)[0].contains(fault), "{text:?}");
+        }
+        assert_eq!(read("ref,name,locked\n#1001,a.test,yes\n# a remark, no more\n"), ["a.test None Some(true)"]);
     }
 
     #[test]

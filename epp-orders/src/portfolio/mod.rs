@@ -7,7 +7,8 @@ mod file;
 use std::borrow::Cow;
 
 pub use apply::Apply;
-use epp_core::{ContactId, DomainName, Error, Registries, Result, Status};
+use chrono::NaiveDate;
+use epp_core::{ContactId, DomainName, Error, ErrorKind, Registries, Result, Status, Warning};
 pub use file::{PlanFile, Row};
 use futures_util::stream::{self, BoxStream, StreamExt};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
@@ -35,10 +36,30 @@ pub struct Line {
     pub result: Result<Outcome>,
 }
 
+impl Line {
+    /// `expires` is the date that the row shows.
+    fn new(line: u64, name: String, expires: Option<NaiveDate>, mut result: Result<Outcome>) -> Self {
+        if let Ok(outcome) = &mut result
+            && !outcome.is_charged()
+            && outcome.expires.as_ref().zip(expires).is_some_and(|(held, shown)| held.date() < shown)
+        {
+            let advice = "`expires` is later than the registry has it, and is only shown: to renew, add a column `until`";
+            outcome.warn([Warning::new("ignored_column", advice)]);
+        }
+        Self { line, name, result }
+    }
+
+    /// Whether one of its changes got no answer, and so may have been made.
+    pub fn is_unknown(&self) -> bool {
+        self.result.as_ref().is_err_and(|error| error.kind() == ErrorKind::OutcomeUnknown)
+    }
+}
+
 /// The outcome's fields or the error's, with `name` and `changes` either way.
 impl Serialize for Line {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut line = json!({ "name": self.name, "line": self.line, "status": "failed", "changes": [] });
+        let status = if self.is_unknown() { "unknown" } else { "failed" };
+        let mut line = json!({ "name": self.name, "line": self.line, "status": status, "changes": [] });
         let rest = self.result.as_ref().map_or_else(|error| json!(error), |outcome| json!(outcome));
         if let (Some(line), Value::Object(rest)) = (line.as_object_mut(), rest) {
             line.extend(rest);
@@ -59,7 +80,7 @@ impl JsonSchema for Line {
         let failed =
             with_keys::<Error>(generator, json!({"name": text, "line": line, "status": text, "changes": changes}));
         json_schema!({
-            "description": "What became of one row, or would. If its `status` is `failed`, `error` says why.",
+            "description": "What became of one row, or would. If its `status` is `failed` or `unknown`, `error` says why.",
             "oneOf": [done, failed],
         })
     }
@@ -100,7 +121,7 @@ struct Exported<'a> {
     keys: Vec<String>,
     /// `yes` or `no`.
     locked: &'a str,
-    expires: Option<chrono::NaiveDate>,
+    expires: Option<NaiveDate>,
     registrant: Option<&'a ContactId>,
     statuses: Vec<&'a Status>,
     registry: &'a str,
@@ -147,9 +168,9 @@ pub fn plan<'a>(
     rows: impl IntoIterator<Item = Row, IntoIter: Send + 'a>,
 ) -> BoxStream<'a, Line> {
     let known = std::sync::Arc::new(Known::default());
-    let preview = move |Row { line, name, wish }: Row| {
+    let preview = move |Row { line, name, wish, expires }: Row| {
         let known = known.clone();
-        async move { Line { line, name, result: survey(registries, wish, &known).await.map(Work::preview) } }
+        async move { Line::new(line, name, expires, survey(registries, wish, &known).await.map(Work::preview)) }
     };
     stream::iter(rows).map(preview).buffered(width(registries)).boxed()
 }

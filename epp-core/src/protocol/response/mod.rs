@@ -54,6 +54,8 @@ struct Parts {
     document: Document,
     /// Whose poll message it is, if it is one.
     recipient: Option<Arc<Account>>,
+    /// What a poll message's text is known to mean.
+    told: Option<EventKind>,
     /// The command's secrets, which a failure may quote.
     secrets: Vec<String>,
 }
@@ -155,7 +157,8 @@ impl Response {
         let standard = Event::of_standard(self, self.0.recipient.as_deref().unwrap_or(Account::nobody()));
         let own = self.0.data.iter().chain(&self.0.extensions).filter_map(|part| part.value.event());
         // The first that says the most: what happened, or at least to which names.
-        own.chain([standard]).min_by_key(|event| (event.kind == EventKind::Other, event.names.is_empty()))
+        let event = own.chain([standard]).min_by_key(|event| (event.kind == EventKind::Other, event.names.is_empty()))?;
+        Some(Event { kind: self.0.told.unwrap_or(event.kind), ..event })
     }
 
     /// Our id for the command (`clTRID`).

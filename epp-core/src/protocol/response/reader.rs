@@ -2,6 +2,7 @@ use serde::{Serialize, Serializer};
 use smallvec::SmallVec;
 
 use super::{Code, Decoder, Greeting, Part, Parts, Queue, Reason, Response, USUAL_MESSAGE, Warning};
+use crate::protocol::event::EventKind;
 use crate::protocol::{check, pending, transfer};
 use crate::xml::{Document, LocalTime, Malformed, Node, Options, Span, mask, mask_prose};
 use crate::{Error, ErrorKind, Result, contact, domain, ext, host, ns};
@@ -79,9 +80,16 @@ pub(crate) struct Vocabulary {
     /// Those of its code, and those of its file.
     pub(crate) decoders: [&'static [Decoder]; 2],
     pub(crate) local_time: Option<LocalTime>,
+    pub(crate) poll_texts: Option<&'static std::collections::BTreeMap<String, EventKind>>,
 }
 
 impl Reader {
+    /// What a poll message with this text reports, if a profile says.
+    fn event_of(&self, text: &str) -> Option<EventKind> {
+        let mut known = self.vocabularies.iter().filter_map(|it| it.poll_texts).flatten();
+        known.find(|(wording, _)| wording.eq_ignore_ascii_case(text.trim())).map(|(_, kind)| *kind)
+    }
+
     /// A reader for the RFC objects and the standard extensions.
     pub fn new() -> Self {
         Self::default()
@@ -284,6 +292,7 @@ impl Reading {
             unrecognized: document.unrecognized(),
             data_type: None,
             secrets: Vec::new(),
+            told: queue.as_ref().and_then(|queue| reader.event_of(queue.message.as_deref()?)),
             recipient: if code == Code::MESSAGE { reader.account.clone() } else { None },
             code,
             message,

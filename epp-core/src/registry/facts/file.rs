@@ -1,5 +1,6 @@
 //! A profile file as it is written, and the mistakes that it can have.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::Deserialize;
@@ -11,6 +12,7 @@ use super::rules::{self, Layer};
 use crate::ext::fields::Form;
 use crate::settings::{Place, Source};
 use crate::{Capabilities, DomainName, Endpoint, Environment, Result, ext};
+use crate::protocol::event::EventKind;
 
 const VERSION: u64 = 1;
 const LARGEST: usize = 256 << 10;
@@ -37,6 +39,9 @@ pub(super) struct File {
     zone: Vec<Map<String, Value>>,
     #[serde(default, rename = "extension")]
     pub(super) forms: Vec<Form>,
+    /// What poll messages report, by their text.
+    #[serde(default)]
+    pub(super) poll: BTreeMap<String, EventKind>,
     #[serde(default)]
     pub(super) sandbox: Simulation,
 }
@@ -93,6 +98,9 @@ pub(super) fn read(source: Source) -> Result<Checked> {
     }
     let mut file: File = root.deserialize(json.clone())?;
     file.check(&root)?;
+    if let Some((text, _)) = file.poll.iter().find(|(_, kind)| **kind == EventKind::Other) {
+        return Err(root.child("poll").error(text, "expected a kind of event, such as `deleted` or `transfer_left`"));
+    }
     to_a_labels(&mut file.zones, &root)?;
     to_a_labels(&mut file.sandbox.zones, &root.child("sandbox"))?;
     for (index, form) in file.forms.iter_mut().enumerate() {

@@ -135,6 +135,10 @@ impl Facts {
         &self.file.description
     }
 
+    pub(crate) fn poll_texts(&self) -> &'static std::collections::BTreeMap<String, crate::protocol::event::EventKind> {
+        &self.file.poll
+    }
+
     /// The transport of its servers, if the file names one.
     pub fn transport(&self) -> Option<&'static str> {
         self.file.transport()

@@ -30,6 +30,53 @@ async fn another_customers_name_is_not_taken_for_a_rerun() {
 }
 
 #[tokio::test]
+async fn nor_is_one_whose_holder_the_registry_does_not_keep() {
+    let (at, domain) = (start("verisign").await, name("shop.com"));
+    register(&*at.registry, &order(&domain, erika())).await.unwrap();
+    let since = at.sandbox.history().len();
+    let other = order(&domain, erika().given_name("Max")).dnssec(signed('A'));
+    fails(register(&*at.registry, &other).await, ErrorKind::Refused, "another holder");
+    let forgetful = with_notes(at.sandbox.config()).build().unwrap();
+    fails(register(&*forgetful, &other).await, ErrorKind::Refused, "nothing shows");
+    assert_eq!(register(&*at.registry, &order(&domain, erika())).await.unwrap().status, Progress::Unchanged);
+    assert!(changes(&at, since).is_empty());
+}
+
+#[tokio::test]
+async fn a_wrong_code_never_takes_over_a_name_that_another_order_brought() {
+    let (at, domain) = (start("generic").await, name("shop.test"));
+    let code = register(&*losing_registrar(&at), &order(&domain, erika())).await.unwrap().auth_code.unwrap();
+    at.sandbox.advance(days(70));
+    let rightful = TransferIn::new(&domain, code).holder(erika());
+    let thief = TransferIn::new(&domain, "Wrong-code-123!").holder(erika().given_name("Max")).name_server(name("x.example"));
+    let fails_whole = async || {
+        let since = at.sandbox.history().len();
+        assert!(transfer_in(&*at.registry, &thief).await.is_err());
+        assert!(changes(&at, since).is_empty());
+    };
+    assert_eq!(transfer_in(&*at.registry, &rightful).await.unwrap().status, Progress::Pending);
+    fails_whole().await;
+    at.sandbox.advance(days(6));
+    fails_whole().await;
+    assert_eq!(transfer_in(&*at.registry, &rightful).await.unwrap().status, Progress::Done);
+    fails_whole().await;
+    assert_eq!(transfer_in(&*at.registry, &rightful).await.unwrap().status, Progress::Unchanged);
+    // Nor does the code work a second time.
+    fails(transfer_in(&*at.registry, &rightful.name_server(name("x.example"))).await, ErrorKind::Invalid, "`ensure`");
+}
+
+#[tokio::test]
+async fn a_holder_leaves_every_role_that_it_had_and_is_the_same_however_its_accents_are_typed() {
+    let (at, domain) = (start("registro-it").await, name("shop.it"));
+    register(&*at.registry, &order(&domain, erika())).await.unwrap();
+    let moved = ensure(&*at.registry, &Ensure::new(&domain).holder(erika().city("K\u{f6}ln"))).await.unwrap();
+    let contacts = at.sandbox.domain("shop.it").unwrap().contacts;
+    assert!(contacts.contains(&("admin".to_owned(), moved.registrant.unwrap().to_string())), "{contacts:?}");
+    let again = ensure(&*at.registry, &Ensure::new(&domain).holder(erika().city("Ko\u{308}ln"))).await.unwrap();
+    assert_eq!(again.status, Progress::Unchanged);
+}
+
+#[tokio::test]
 async fn a_shared_contact_is_never_edited_and_a_new_holder_must_be_meant() {
     let (at, one, other) = (start("generic").await, name("one.test"), name("other.test"));
     let shared = register(&*at.registry, &order(&one, erika())).await.unwrap().registrant;
@@ -62,7 +109,10 @@ async fn default_contacts_come_from_the_configuration() {
     let options = serde_json::json!({ "tech": id });
     let registry = with_notes(plain.sandbox.config()).option("default_contacts", options).build().unwrap();
     register(&*registry, &order(&name("shop.test"), erika())).await.unwrap();
-    assert_eq!(plain.sandbox.domain("shop.test").unwrap().contacts, [("tech".to_owned(), id.to_string())]);
+    register(&*registry, &epp_orders::Register::new(name("bare.test"))).await.unwrap();
+    for domain in ["shop.test", "bare.test"] {
+        assert_eq!(plain.sandbox.domain(domain).unwrap().contacts, [("tech".to_owned(), id.to_string())]);
+    }
 }
 
 #[tokio::test]
@@ -76,7 +126,12 @@ async fn an_automatic_year_is_no_proof_of_a_renewal_where_its_rule_is_unconfirme
     let shown = at.registry.info_domain(domain::Info::new(&domain)).await.unwrap().data.expires.unwrap().date();
     assert!(shown > expiry);
     fails(ensure(&*at.registry, &wish).await, ErrorKind::Unsupported, "added a year by itself");
+    let blind = at.sandbox.config().login_extensions(epp_core::Services::Standard).build().unwrap();
+    fails(ensure(&*blind, &wish).await, ErrorKind::Config, "`login_extra`");
     assert!(at.received("renew").is_empty());
+
+    at.sandbox.advance(days(400));
+    assert!(events(&*at.registry).await.contains(&(EventKind::Deleted, vec![domain.to_string()])));
 }
 
 async fn events(registry: &dyn Registry) -> Vec<(EventKind, Vec<String>)> {
