@@ -6,7 +6,8 @@ use std::io::{self, Read};
 pub(crate) const FRAME: usize = 32 << 20;
 pub(crate) const JSON: usize = 4 << 20;
 /// A log or an export.
-pub(crate) const TEXT: usize = 512 << 20;
+pub(crate) const TEXT: usize = 256 << 20;
+pub(crate) const PLAN: usize = 64 << 20;
 pub(crate) const HISTORY: usize = 16 << 20;
 pub(crate) const SANDBOX_STATE: usize = 256 << 20;
 /// A line of a script, or a row of a list.

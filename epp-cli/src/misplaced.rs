@@ -22,10 +22,11 @@ pub(crate) fn refuse_as_auth_code(word: &str, operation: &Operation) -> Result<(
     )))
 }
 
-/// A code may have a dot too, but seldom a last label that is all letters of one case.
+/// A code may have a dot too, but seldom a last label that is all letters of one case, or a capitalised word.
 fn looks_like_domain(word: &str) -> bool {
     let Ok(name) = word.parse::<DomainName>() else { return false };
     let label = word.trim_end_matches('.').rsplit('.').next().unwrap_or_default();
-    let is_word = label.chars().all(char::is_lowercase) || label.chars().all(char::is_uppercase);
+    let is_small = label.starts_with(char::is_alphabetic) && label.chars().skip(1).all(char::is_lowercase);
+    let is_word = is_small || label.chars().all(char::is_uppercase);
     name.tld().starts_with("xn--") || (is_word && label.len() > 1)
 }

@@ -1,7 +1,7 @@
 //! What the gateway counts, for Prometheus and for the console.
 
-use std::sync::Mutex;
 use std::collections::HashMap;
+use std::sync::Mutex;
 use std::sync::atomic::AtomicU64;
 use std::time::Duration;
 
@@ -104,7 +104,11 @@ impl Metrics {
         to.register("poller", "Whether this gateway is the one that polls", self.pollers.clone());
         let polls = lock(&self.polls);
         let failing = polls.iter().map(|(registry, failure)| (registry.as_str(), failure.is_some()));
-        to.register("poll_failing", "Whether its latest attempt to empty the queue failed", gauges("registry", failing));
+        to.register(
+            "poll_failing",
+            "Whether its latest attempt to empty the queue failed",
+            gauges("registry", failing),
+        );
     }
 }
 

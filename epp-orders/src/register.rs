@@ -79,7 +79,8 @@ impl<'a> Draft<'a> {
                 faults.add(format!("it needs a `holder`, with {fields}: `requirements` has the details"));
             }
             None if rules.role_count(REGISTRANT).least() > 0 => {
-                outcome.warn([Warning::new("no_holder", "this registry probably needs a `holder`, and none was given")]);
+                outcome
+                    .warn([Warning::new("no_holder", "this registry probably needs a `holder`, and none was given")]);
             }
             _ => {}
         }

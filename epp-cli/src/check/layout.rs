@@ -59,10 +59,12 @@ enum Fit {
 }
 
 fn fit(cell: &str) -> Option<Fit> {
-    let (whole, lower) = (letters(cell), cell.to_lowercase());
+    let remark = cell.find('(').filter(|start| *start > 0).unwrap_or(cell.len());
+    let (whole, lower) = (letters(cell), cell[..remark].to_lowercase());
     let place = |headings: &[&str]| headings.iter().position(|heading| *heading == whole);
     let has_word = |words: &[&str]| lower.split(|c: char| !c.is_alphanumeric()).any(|word| words.contains(&word));
-    let has_camel_case_word = cell.contains("Domain");
+    let has_camel_case_word =
+        cell.contains("Domain") || cell.strip_prefix("domain").is_some_and(|rest| rest.starts_with(char::is_uppercase));
     let is_partial = (has_word(&HEADINGS) || has_camel_case_word) && !has_word(&OTHER_THINGS);
     let partial = is_partial.then_some(Fit::Partial);
     place(&HEADINGS).map(Fit::Exact).or(partial).or(place(&WEAK_HEADINGS).map(Fit::Weak))
@@ -236,7 +238,9 @@ mod tests {
 
     #[test]
     fn a_heading_that_mentions_domains_beats_one_that_could_be_of_people() {
-        for heading in ["Domain to register", "wanted_domain", "PrimaryDomain", "Domain name (ASCII)"] {
+        for heading in
+            ["Domain to register", "wanted_domain", "PrimaryDomain", "domainToBuy", "Domain (owner verified)"]
+        {
             assert_eq!(names(&format!("Name,{heading}\njo.smith,a.uk\n"), None).unwrap(), ["a.uk"], "{heading}");
         }
         assert_eq!(names("Domain status,Domain registrar,Name\nok,gandi.net,a.uk\n", None).unwrap(), ["a.uk"]);

@@ -68,7 +68,7 @@ pub(crate) async fn apply(console: &mut Console, words: &[String], options: &Opt
 }
 
 async fn open(console: &mut Console, path: &Path) -> Result<(PlanFile, Registries)> {
-    let file = PlanFile::parse(paths::read_table(path, limits::TEXT)?).map_err(|why| paths::unreadable(path, why))?;
+    let file = PlanFile::parse(paths::read_table(path, limits::PLAN)?).map_err(|why| paths::unreadable(path, why))?;
     if file.is_empty() {
         return Err(Error::invalid(format!("{} has no names in it", path.display())));
     }

@@ -120,7 +120,9 @@ impl Report {
 fn flat(line: &Line) -> Value {
     let outcome = match &line.result {
         Ok(outcome) => outcome,
-        Err(error) => return json!({ "name": line.name, "status": json!(line)["status"], "details": error.to_string() }),
+        Err(error) => {
+            return json!({ "name": line.name, "status": json!(line)["status"], "details": error.to_string() });
+        }
     };
     let changes = outcome.changes.iter().map(|change| change.description.clone());
     let warnings = outcome.warnings.iter().map(|warning| format!("warning: {}", warning.message));

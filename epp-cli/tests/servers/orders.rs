@@ -33,5 +33,8 @@ async fn a_name_is_registered_exported_planned_and_changed() {
     site.sandbox.inject("update", epp_sandbox::Fault::CutAfter);
     let unlock = json!({ "file": "name,locked\na.test,no\n" }).to_string();
     let (status, text) = site.http("a", "POST /v1/apply", "cut", &unlock).await.unwrap();
-    assert_eq!((status, &serde_json::from_str::<Value>(&text).unwrap()["results"][0]["status"]), (504, &json!("unknown")));
+    assert_eq!(
+        (status, &serde_json::from_str::<Value>(&text).unwrap()["results"][0]["status"]),
+        (504, &json!("unknown"))
+    );
 }

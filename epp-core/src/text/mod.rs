@@ -22,7 +22,7 @@ pub fn printable(text: &str) -> String {
 
 /// The message for a word that is not one of `choices`: the nearest of them, if one is near, and the whole list.
 pub fn unknown_choice(what: &str, given: &str, choices: &[impl AsRef<str>]) -> String {
-    let choices: Vec<&str> = choices.iter().map(AsRef::as_ref).collect();
+    let (given, choices): (_, Vec<&str>) = (excerpt(given), choices.iter().map(AsRef::as_ref).collect());
     let distance = |choice: &&str| strsim::damerau_levenshtein(&given.to_lowercase(), &choice.to_lowercase());
     let nearest = choices.iter().copied().min_by_key(distance).filter(|it| distance(it) <= (given.len() / 3).max(1));
     let hint = nearest.map(|nearest| format!(" (did you mean `{nearest}`?)")).unwrap_or_default();
@@ -32,9 +32,14 @@ pub fn unknown_choice(what: &str, given: &str, choices: &[impl AsRef<str>]) -> S
     }
 }
 
+/// As much of some input as an error should quote.
+pub(crate) fn excerpt(text: &str) -> std::borrow::Cow<'_, str> {
+    const LONGEST: usize = 300;
+    text.char_indices().nth(LONGEST).map_or(text.into(), |(end, _)| format!("{}…", &text[..end]).into())
+}
+
 /// The text of a file as an editor may have saved it: UTF-8 or UTF-16, with or without a byte-order mark. `Err` is
 /// the number of the first line that is in neither.
-#[doc(hidden)] // For the crates of this workspace, and not stable.
 pub fn decode_file(bytes: &[u8]) -> Result<String, usize> {
     let (encoding, skip) = encoding_rs::Encoding::for_bom(bytes).unwrap_or(match bytes {
         [1..=255, 0, _, 0, ..] => (encoding_rs::UTF_16LE, 0),
@@ -43,6 +48,7 @@ pub fn decode_file(bytes: &[u8]) -> Result<String, usize> {
     });
     match encoding.decode_without_bom_handling(&bytes[skip..]) {
         (text, true) => Err(text.split('\u{fffd}').next().unwrap_or_default().matches('\n').count() + 1),
+        (text, false) if !text.contains('\r') => Ok(text.trim_end_matches(['\0', '\x1a']).to_owned()),
         (text, false) => Ok(text.trim_end_matches(['\0', '\x1a']).replace("\r\n", "\n").replace('\r', "\n")),
     }
 }

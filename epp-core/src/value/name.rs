@@ -57,7 +57,7 @@ impl FromStr for DomainName {
             Some((_, tld)) if tld.bytes().all(|byte| byte.is_ascii_digit()) => Err("it ends in a number".into()),
             Some(_) => Ok(Self(name)),
         });
-        checked.map_err(|why| Error::invalid(format!("{text:?} is not a valid name: {why}")))
+        checked.map_err(|why| Error::invalid(format!("{:?} is not a valid name: {why}", crate::text::excerpt(text))))
     }
 }
 

@@ -52,6 +52,9 @@ impl Document {
     }
 }
 
+/// How many parts are listed. Each takes many times its size in the frame.
+const MOST: usize = 10_000;
+
 struct Walk<'a> {
     reasons: HashMap<usize, &'a str>,
     path: Vec<&'a str>,
@@ -86,6 +89,9 @@ impl<'a> Walk<'a> {
             self.report(node, None, "unexpected text", xml.trim_ascii().to_owned());
         }
         for child in node.elements() {
+            if self.found.len() > MOST {
+                return;
+            }
             self.path.push(child.name());
             self.visit(child);
             self.path.pop();
@@ -93,6 +99,11 @@ impl<'a> Walk<'a> {
     }
 
     fn report(&mut self, node: Node<'_>, attribute: Option<&str>, reason: &str, xml: String) {
+        let reason = match self.found.len() {
+            ..MOST => reason,
+            MOST => "the first of many more, which are only in the frame",
+            _ => return,
+        };
         let mut path = self.path.join("/");
         path.extend(attribute.into_iter().flat_map(|name| ["/@", name]));
         let xml = if self.path.iter().any(|name| is_secret(name)) { MASK.to_owned() } else { xml };

@@ -56,7 +56,8 @@ pub(super) fn plan(
     // Once the expiry is more than a year away, somebody has renewed the name too.
     let before_advance = shown.checked_sub_months(YEAR).filter(|date| state.is_in_automatic_year && *date <= today);
     let rule = rules.automatic_year.filter(|_| rules.is_confirmed("automatic_year"));
-    let may_be_advanced = shown.checked_sub_months(YEAR).is_some_and(|date| (0..=GRACE_DAYS).contains(&(today - date).num_days()));
+    let may_be_advanced =
+        shown.checked_sub_months(YEAR).is_some_and(|date| (0..=GRACE_DAYS).contains(&(today - date).num_days()));
     if state.hides_grace && may_be_advanced && rule != Some(AutomaticYear::Kept) {
         return Err(Error::config(format!(
             "it shows {shown}, which may be a year that the registry added by itself, and this login cannot see \

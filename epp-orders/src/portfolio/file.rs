@@ -266,19 +266,22 @@ impl PlanFile {
 
     fn spills_servers(&self, record: &StringRecord) -> bool {
         let Some(place) = self.columns.iter().position(|it| *it == Some(Column::NameServers)) else { return false };
-        let is_one_name = |place| record.get(place).is_some_and(|it| tidy(it).parse::<DomainName>().is_ok_and(is_dotted));
+        let is_one_name =
+            |place| record.get(place).is_some_and(|it| tidy(it).parse::<DomainName>().is_ok_and(is_dotted));
         self.columns.get(place + 1) == Some(&None) && is_one_name(place) && is_one_name(place + 1)
     }
 
     fn hides_rows(&self, column: Option<Column>, cell: &str) -> bool {
-        let (delimiter, place) = (char::from(self.delimiter), self.columns.iter().position(|it| *it == Some(Column::Name)));
+        let (delimiter, place) =
+            (char::from(self.delimiter), self.columns.iter().position(|it| *it == Some(Column::Name)));
         let is_row = |line: &str| line.matches(delimiter).count() + 1 >= self.columns.len().max(2);
         let has_name = |line: &str| {
             let name = place.and_then(|place| line.split(delimiter).nth(place));
             name.is_some_and(|name| tidy(name).parse::<DomainName>().is_ok_and(is_dotted))
         };
         // A list of servers may well have names and separators on several lines.
-        let is_hidden = |line| is_row(line) && (cell.ends_with('\n') || (column != Some(Column::NameServers) && has_name(line)));
+        let is_hidden =
+            |line| is_row(line) && (cell.ends_with('\n') || (column != Some(Column::NameServers) && has_name(line)));
         cell.lines().skip(1).any(is_hidden)
     }
 }

@@ -43,7 +43,8 @@ impl Line {
             && !outcome.is_charged()
             && outcome.expires.as_ref().zip(expires).is_some_and(|(held, shown)| held.date() < shown)
         {
-            let advice = "`expires` is later than the registry has it, and is only shown: to renew, add a column `until`";
+            let advice =
+                "`expires` is later than the registry has it, and is only shown: to renew, add a column `until`";
             outcome.warn([Warning::new("ignored_column", advice)]);
         }
         Self { line, name, result }

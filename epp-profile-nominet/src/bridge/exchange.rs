@@ -34,7 +34,8 @@ impl<'a> Exchange<'a> {
         for field in keeping.cancelled_renewals() {
             exchange.plan.ignore(field, "If this name is in a plan file, take it out, or `epp apply` will renew it");
         }
-        let may_be_done = exchange.was_tried && outcome.as_ref().is_err_and(|it| it.kind() == ErrorKind::OutcomeUnknown);
+        let may_be_done =
+            exchange.was_tried && outcome.as_ref().is_err_and(|it| it.kind() == ErrorKind::OutcomeUnknown);
         if let Err(error) = keeping.finish(outcome.as_ref().ok().map(Response::code), may_be_done).await {
             tracing::error!(registry, "the fields of {} were not kept: {error}", command.describe());
             exchange.plan.ignore("extension", "All else was done, but Nominet's fields were not kept: send them again");

@@ -18,7 +18,8 @@ impl Exchange<'_> {
         let is_early = response.code() == Code::OBJECT_DOES_NOT_EXIST && !glue.is_empty();
         let Some(name) = self.plan.name().filter(|_| is_early) else { return Ok(response) };
         self.keep_glue(&name, Some(glue.join(" "))).await?;
-        let reason = "A host needs its domain first. It will be made, with these addresses, when that domain's create names it";
+        let reason =
+            "A host needs its domain first. It will be made, with these addresses, when that domain's create names it";
         Ok(self.explained(&response, reason).unwrap_or(response))
     }
 

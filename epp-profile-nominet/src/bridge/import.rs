@@ -24,7 +24,8 @@ const OF_DOMAIN: Columns = &[
     ("next_period", "next-period"),
     ("notes", fields::NOTES),
 ];
-const OF_CONTACT: Columns = &[("registrant_type", "type"), ("trading_name", "trad-name"), ("company_number", "co-no"), ("opt_out", "opt-out")];
+const OF_CONTACT: Columns =
+    &[("registrant_type", "type"), ("trading_name", "trad-name"), ("company_number", "co-no"), ("opt_out", "opt-out")];
 
 /// What an export writes between the items of a cell.
 const SEPARATOR: &str = "; ";

@@ -206,7 +206,8 @@ impl Plan {
         let before = body.clone();
         for section in &mut body.children {
             // An empty registrant would remove the name's holder.
-            section.take(|it| matches!(it.name.as_str(), "ns" | "registrant") && it.children.is_empty() && it.is_blank());
+            section
+                .take(|it| matches!(it.name.as_str(), "ns" | "registrant") && it.children.is_empty() && it.is_blank());
         }
         body.take(|it| matches!(it.name.as_str(), "add" | "rem" | "chg") && it.children.is_empty());
         let has_changed = *body != before;

@@ -117,7 +117,9 @@ fn sent_frames<'a>(log: &'a str, registry: &str) -> Result<Vec<&'a str>> {
         match Line::parse(line) {
             Some(Line { version: 1, source, side, frame }) => sent.extend((side == "C").then_some((source, frame))),
             Some(_) => return Err(wrong("was written by a newer release: upgrade")),
-            None if sent.is_empty() => return Err(wrong("is not as `wire_log` writes it: `v1 TIME REGISTRY#N C: FRAME`")),
+            None if sent.is_empty() => {
+                return Err(wrong("is not as `wire_log` writes it: `v1 TIME REGISTRY#N C: FRAME`"));
+            }
             None => torn.push(""),
         }
     }

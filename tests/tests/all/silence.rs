@@ -197,3 +197,75 @@ async fn a_name_that_the_registry_refuses_fails_alone() {
     fails(run(&*it.registry, "check domain", json!({"names": ["a.test", "b.test"]})).await, Refused, "2400");
     assert_eq!(it.received("check").len(), before + 1);
 }
+
+#[tokio::test]
+async fn reconcile_takes_neither_an_old_expiry_nor_a_rejected_request_for_success() {
+    let it = Fixture::new(Dialect::Generic).await;
+    it.sandbox.inject("renew", Fault::CutBefore);
+    let stale =
+        domain::Renew::new(name("a.test")).current_expiry("2030-01-05".parse::<epp_core::chrono::NaiveDate>().unwrap());
+    let error = it.registry.renew_domain(stale).await.unwrap_err();
+    let dates = "<upDate>2020-03-01T10:00:00Z</upDate><exDate>2031-01-05T10:00:00Z</exDate>";
+    it.sandbox.inject("info", info("ok", dates, None));
+    assert_eq!(it.registry.reconcile(error.unresolved().unwrap()).await.unwrap().verdict, Verdict::CannotTell);
+
+    for (op, status, verdict) in [
+        (epp_core::TransferOp::Request, "clientRejected", Verdict::NotApplied),
+        (epp_core::TransferOp::Approve, "serverApproved", Verdict::CannotTell),
+    ] {
+        it.sandbox.inject("transfer", Fault::CutBefore);
+        let error = it
+            .registry
+            .transfer_domain(domain::Transfer::new(op, name("a.test")).auth_code("Code-123"))
+            .await
+            .unwrap_err();
+        let now = it.sandbox.now().to_rfc3339();
+        let state = format!(
+            "<resData><trnData xmlns='{}'><name>a.test</name><trStatus>{status}</trStatus><reID>{USER}</reID>\
+             <reDate>{now}</reDate><acID>other</acID><acDate>{now}</acDate></trnData></resData>",
+            ns::DOMAIN
+        );
+        it.sandbox.inject("transfer", Fault::Reply(response(1000, &state)));
+        assert_eq!(it.registry.reconcile(error.unresolved().unwrap()).await.unwrap().verdict, verdict, "{status}");
+    }
+}
+
+#[tokio::test]
+async fn a_greeting_in_local_time_does_not_disown_our_create() {
+    let (it, hour) = (Fixture::new(Dialect::Generic).await, std::time::Duration::from_secs(3600));
+    it.sandbox.advance(hour);
+    it.sandbox.inject("create", Fault::CutBefore);
+    let error = it.registry.create_domain(domain::Create::new(name("a.test"))).await.unwrap_err();
+    let created = error.unresolved().unwrap().sent_at() - hour;
+    it.sandbox.inject("info", info("ok", &format!("<crDate>{}</crDate>", created.to_rfc3339()), None));
+    assert_eq!(it.registry.reconcile(error.unresolved().unwrap()).await.unwrap().verdict, Verdict::CannotTell);
+}
+
+#[tokio::test]
+async fn what_is_pending_is_neither_renewed_again_nor_called_restored() {
+    let it = Fixture::new(Dialect::Generic).await;
+    it.sandbox.inject("info", info("pendingRenew", "<exDate>2031-01-05T10:00:00Z</exDate>", None));
+    fails(
+        it.registry.renew_domain(domain::Renew::new(name("a.test"))).await,
+        epp_core::ErrorKind::Withheld,
+        "pendingRenew",
+    );
+    assert!(it.received("renew").is_empty());
+
+    for (status, outcome) in [("pendingRestore", Restored::AwaitingReport), ("pendingUpdate", Restored::Unconfirmed)] {
+        it.sandbox.inject("update", Fault::Reply(response(1001, "")));
+        it.sandbox.inject("info", info(status, "", None));
+        assert_eq!(it.registry.restore_domain(domain::Restore::new(name("a.test"))).await.unwrap().data, outcome);
+    }
+}
+
+#[tokio::test]
+async fn a_price_for_another_period_is_not_the_one_that_was_asked_for() {
+    let it = Fixture::new(Dialect::Generic).await;
+    let prices = "<chkData xmlns='urn:ietf:params:xml:ns:epp:fee-1.0'><currency>USD</currency><cd><objID>a.test</objID>\
+                  <command name='create'><period unit='y'>1</period><fee>5</fee></command></cd></chkData>";
+    it.sandbox.inject("check", free(&["a.test"], prices));
+    let query = fee::Query::new(Action::Create).period(epp_core::Period::TWO_YEARS);
+    let offer = it.registry.check_price(name("a.test"), query).await.unwrap();
+    assert!(offer.availability.warnings().any(|warning| warning.kind == "no_price"));
+}

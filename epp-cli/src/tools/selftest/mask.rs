@@ -171,7 +171,10 @@ mod tests {
             ns::DOMAIN
         );
         let masked = Masker::hiding("me").frame(reply(1301, "Fine", &rest).as_bytes());
-        assert!(!masked.to_lowercase().contains("zoe") && !masked.contains("1970") && !masked.contains("Jansen"), "{masked}");
+        assert!(
+            !masked.to_lowercase().contains("zoe") && !masked.contains("1970") && !masked.contains("Jansen"),
+            "{masked}"
+        );
         for kept in ["<msg>Fine<", "<name>a.test<", "s=\"clientHold\"", "<own xmlns=\"urn:x\" born=\"********\">"] {
             assert!(masked.contains(kept), "{kept}: {masked}");
         }

@@ -157,7 +157,8 @@ impl Response {
         let standard = Event::of_standard(self, self.0.recipient.as_deref().unwrap_or(Account::nobody()));
         let own = self.0.data.iter().chain(&self.0.extensions).filter_map(|part| part.value.event());
         // The first that says the most: what happened, or at least to which names.
-        let event = own.chain([standard]).min_by_key(|event| (event.kind == EventKind::Other, event.names.is_empty()))?;
+        let event =
+            own.chain([standard]).min_by_key(|event| (event.kind == EventKind::Other, event.names.is_empty()))?;
         Some(Event { kind: self.0.told.unwrap_or(event.kind), ..event })
     }
 

@@ -10,9 +10,9 @@ use super::Evidence;
 use super::login::Login;
 use super::rules::{self, Layer};
 use crate::ext::fields::Form;
+use crate::protocol::event::EventKind;
 use crate::settings::{Place, Source};
 use crate::{Capabilities, DomainName, Endpoint, Environment, Result, ext};
-use crate::protocol::event::EventKind;
 
 const VERSION: u64 = 1;
 const LARGEST: usize = 256 << 10;

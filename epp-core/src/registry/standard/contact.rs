@@ -76,7 +76,10 @@ pub(crate) async fn contact_to_update(registry: &(impl Registry + ?Sized), id: &
     let (contact, response) = registry.info_contact(Info::new(id)).await?.into_parts();
     let is_lost = contact.disclose.is_none() && response.unrecognized().iter().any(|it| it.path.contains("disclose"));
     if is_lost && registry.capabilities().contact_updates != ContactUpdates::Changes {
-        let message = format!("what {id} withholds cannot be read: set the option `contact_updates` to \"changes\"");
+        let message = format!(
+            "what {id} withholds cannot be read: set the option `contact_updates` to \"changes\", and then name every \
+             field whenever you `withhold` one"
+        );
         return Err(Error::protocol(message, response));
     }
     Ok(contact)

@@ -19,6 +19,9 @@ const CLOCK_TOLERANCE: TimeDelta = TimeDelta::seconds(2);
 /// command may still be its work.
 const CLOCK_DOUBT: TimeDelta = TimeDelta::minutes(10);
 
+/// A greeting that is ahead of our clock by less than this may be in local time, under a database that is not.
+const WIDEST_ZONE: TimeDelta = TimeDelta::hours(15);
+
 /// [`Registry::reconcile`], by comparing the object's present state with the command and the time that it was sent.
 ///
 /// It cannot tell the command's effect from that of a like command sent for the same account at about the same time.
@@ -37,7 +40,9 @@ pub async fn reconcile(registry: &(impl Registry + ?Sized), change: &Unresolved)
         _ => None,
     };
     let Some(subject) = subject else { return Ok(unknown()) };
-    let inquiry = Inquiry { registry, subject, since: change.sent_at() - CLOCK_TOLERANCE };
+    let ahead = registry.session().login().await?.registry_time() - Utc::now();
+    let doubt = CLOCK_DOUBT + if ahead < WIDEST_ZONE { ahead.max(TimeDelta::zero()) } else { TimeDelta::zero() };
+    let inquiry = Inquiry { registry, subject, since: change.sent_at() - CLOCK_TOLERANCE, doubt };
     // A launch application does not show in a plain info.
     let is_launch = document.root().descendants().any(|node| node.namespace() == launch::NAMESPACE);
     // A registry's own `delete` in the extension may only schedule the deletion, or call one off.
@@ -79,6 +84,7 @@ enum Found {
 struct Object {
     statuses: Vec<StatusEntry>,
     created: Option<Timestamp>,
+    updated: Option<Timestamp>,
     expires: Option<Timestamp>,
     transferred: Option<Timestamp>,
     grace: Option<GracePeriods>,
@@ -99,6 +105,8 @@ struct Inquiry<'a, R: ?Sized> {
     registry: &'a R,
     subject: Subject,
     since: DateTime<Utc>,
+    /// How long before that the command's own work could be dated.
+    doubt: TimeDelta,
 }
 
 fn answer(verdict: crate::reconcile::Verdict, evidence: impl Into<String>) -> Result<Reconciled> {
@@ -198,6 +206,8 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
             answer(CannotTell, format!("the domain expires on {now}, which its automatic renewal could have caused"))
         } else if now == before {
             answer(NotApplied, format!("the domain still expires on {now}"))
+        } else if let Some(time) = object.updated.as_ref().filter(|time| is_as_asked && !self.is_about_then(time)) {
+            answer(CannotTell, format!("the domain expires on {now}, but may have done so since its update of {time}"))
         } else if is_as_asked {
             answer(Applied, format!("the expiry moved from {before} to {now}"))
         } else {
@@ -236,7 +246,17 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
             TransferOp::Reject => (state.action_date, status == TransferStatus::ClientRejected),
             _ => (state.action_date, status == TransferStatus::ClientCancelled),
         };
+        let is_called_off = matches!(
+            status,
+            TransferStatus::ClientRejected | TransferStatus::ClientCancelled | TransferStatus::ServerCancelled
+        );
         match time {
+            _ if op == TransferOp::Approve && status == TransferStatus::ServerApproved => {
+                answer(CannotTell, "the transfer is serverApproved, which may be this registry's word for any approval")
+            }
+            _ if is_match && is_called_off && op == TransferOp::Request => {
+                answer(NotApplied, format!("our latest request is {status}, so the object has not moved"))
+            }
             _ if !is_match && op == TransferOp::Request => {
                 answer(NotApplied, "the latest transfer is another registrar's")
             }
@@ -278,8 +298,8 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
         let found = match &self.subject {
             Subject::Domain(name) => registry.info_domain(domain::Info::new(name)).await.map(|reply| {
                 let (grace, deletion) = (reply.extension().cloned(), registry.deletion(&reply));
-                let domain::Domain { sponsor, statuses, created, expires, transferred, .. } = reply.data;
-                (sponsor, Object { statuses, created, expires, transferred, grace, deletion })
+                let domain::Domain { sponsor, statuses, created, updated, expires, transferred, .. } = reply.data;
+                (sponsor, Object { statuses, created, updated, expires, transferred, grace, deletion })
             }),
             Subject::Host(name) => registry.info_host(host::Info::new(name)).await.map(|reply| {
                 let host::Host { sponsor, statuses, created, .. } = reply.data;
@@ -323,7 +343,7 @@ impl<R: Registry + ?Sized> Inquiry<'_, R> {
     /// Whether this could be the moment of the command by another clock, or, for a date with no time of day, in another
     /// zone.
     fn is_about_then(&self, time: &Timestamp) -> bool {
-        self.since - time.utc() < if time.is_midnight() { TimeDelta::days(2) } else { CLOCK_DOUBT }
+        self.since - time.utc() < if time.is_midnight() { TimeDelta::days(2) } else { self.doubt }
     }
 
     /// Whether what happened at this time under another id could be our doing. A gateway's client, and an account at

@@ -24,6 +24,10 @@ pub async fn renew_domain(registry: &(impl Registry + ?Sized), mut renew: Renew)
     let looked_up_at = renew.current_expiry.is_none().then(chrono::Utc::now);
     if renew.current_expiry.is_none() || renew.unless_auto_renewed {
         let info = registry.info_domain(Info::new(&renew.name)).await?;
+        if info.data.has_status(crate::Status::PendingRenew) {
+            let why = "is in pendingRenew, so no further renewal was sent: wait for the registry to decide that one";
+            return Err(Error::new(crate::ErrorKind::Withheld, format!("{} {why}", renew.name)));
+        }
         warning = check_auto_renewal(&renew, &info)?;
         renew.current_expiry = Some(renew.current_expiry.map_or_else(|| expiry(info), Ok)?);
     }

@@ -90,8 +90,10 @@ async fn look(registry: &(impl Registry + ?Sized), name: &DomainName) -> State {
     let is_going = info.data.has_status(Status::PendingDelete)
         || is_in(&info, GraceStatus::RedemptionPeriod)
         || is_in(&info, GraceStatus::PendingDelete);
-    if awaits_report(&info) {
+    if awaits_report(&info) || info.data.statuses.iter().any(|it| it.status.as_str() == "pendingRestore") {
         State::AwaitingReport
+    } else if info.data.has_status(Status::PendingUpdate) {
+        State::Unknown(format!("{name} is in pendingUpdate"))
     } else if is_going {
         State::Unknown(format!("{name} is still on its way to deletion"))
     } else if info.data.statuses.is_empty() {

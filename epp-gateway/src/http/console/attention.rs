@@ -59,7 +59,8 @@ impl Render for Concern {
 pub(super) async fn of_gateway(shared: &Shared, visitor: &Visitor) -> Vec<Concern> {
     let mut concerns = Vec::from_iter(certificate("The gateway's certificate", shared.certificate.expiry()));
     for name in &visitor.client.registries {
-        let concern = |error| Concern::new(Tone::Bad, "Poll", format!("The messages of {name} are not being read"), error);
+        let concern =
+            |error| Concern::new(Tone::Bad, "Poll", format!("The messages of {name} are not being read"), error);
         concerns.extend(shared.metrics.poll_failure(name).map(concern));
     }
     if let Err(error) = add_from_journal(shared, visitor, &mut concerns).await {

@@ -92,7 +92,8 @@ async fn an_automatic_year_is_shown_once_it_is_paid_for_or_known_to_be_kept() {
     let paid_until = site.expiry(name);
     site.sandbox.advance(days(190));
     let shown = async |site: &Site| {
-        expect(&mut site.log_in(USUAL).await, 1000, &domain("info", name, "")).await.text("exDate").unwrap()[..10].to_owned()
+        expect(&mut site.log_in(USUAL).await, 1000, &domain("info", name, "")).await.text("exDate").unwrap()[..10]
+            .to_owned()
     };
     site.reconfigure(|registry| registry.option("automatic_year", "kept")).await;
     assert_eq!(shown(&site).await, site.expiry(name));

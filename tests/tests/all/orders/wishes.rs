@@ -48,7 +48,8 @@ async fn a_wrong_code_never_takes_over_a_name_that_another_order_brought() {
     let code = register(&*losing_registrar(&at), &order(&domain, erika())).await.unwrap().auth_code.unwrap();
     at.sandbox.advance(days(70));
     let rightful = TransferIn::new(&domain, code).holder(erika());
-    let thief = TransferIn::new(&domain, "Wrong-code-123!").holder(erika().given_name("Max")).name_server(name("x.example"));
+    let thief =
+        TransferIn::new(&domain, "Wrong-code-123!").holder(erika().given_name("Max")).name_server(name("x.example"));
     let fails_whole = async || {
         let since = at.sandbox.history().len();
         assert!(transfer_in(&*at.registry, &thief).await.is_err());

@@ -55,10 +55,15 @@ impl Check {
         let currency = self.currency.as_ref().or(account.currency());
         for answer in answers {
             let is_refused = answer.quotes().any(|quote| quote.action.is_none() && !quote.priced);
-            let is_missing = |query: &&Query| !is_refused && answer.quote(query.action.clone()).is_none();
+            let is_priced = |query: &Query| {
+                let mut quotes = answer.quotes().filter(|quote| quote.action.as_ref() == Some(&query.action));
+                quotes.any(|quote| quote.period.zip(query.period).is_none_or(|(quoted, asked)| quoted == asked))
+            };
+            let is_missing = |query: &&Query| !is_refused && !is_priced(query);
             let missing: Vec<_> = self.queries.iter().filter(is_missing).map(|query| query.action.as_str()).collect();
             if !missing.is_empty() {
-                let message = format!("the registry gave no {} price for {}", missing.join(" or "), answer.name);
+                let message =
+                    format!("the registry gave no {} price for {} as asked", missing.join(" or "), answer.name);
                 answer.warn(Warning::new("no_price", message));
             }
             let other = answer.quotes().filter_map(|quote| quote.currency.as_ref()).find(|it| Some(*it) != currency);

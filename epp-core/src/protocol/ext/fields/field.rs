@@ -154,7 +154,9 @@ impl Field {
         let given = match value {
             Value::Null => return Ok(None),
             // A flag's element is empty when it is set, so blank text must not become one.
-            Value::String(text) if text.trim().is_empty() => return Ok((self.kind != FieldType::Flag).then(String::new)),
+            Value::String(text) if text.trim().is_empty() => {
+                return Ok((self.kind != FieldType::Flag).then(String::new));
+            }
             Value::String(text) => text.trim().to_owned(),
             Value::Number(_) | Value::Bool(_) => value.to_string(),
             Value::Array(_) | Value::Object(_) => return Err(Error::invalid("expected one plain value")),
