@@ -66,7 +66,7 @@ impl<'a> Survey<'a> {
         if wish.until.is_some() || wish.renew_before.is_some() {
             let login = session.login().await?;
             today = login.registry_time().date_naive();
-            state.hides_grace = login.greeting.offers(rgp::NAMESPACE) && !login.announced(rgp::NAMESPACE);
+            state.hides_grace = login.greeting().offers(rgp::NAMESPACE) && !login.announced(rgp::NAMESPACE);
         }
         let mut steps = plan::plan(&state, wish, rules, today)?;
 
@@ -115,7 +115,7 @@ impl<'a> Survey<'a> {
     fn change_of_holder(&self, Ids { registrant, others, .. }: Ids) -> Option<(Update, Vec<Change>)> {
         let registrant = registrant.filter(|id| Some(id) != self.state.registrant.as_ref())?;
         let change = Change::new(ChangeKind::Holder, format!("make the contact {registrant} its holder"));
-        let mut update = Update::new(&self.steps.update.name).registrant(&registrant);
+        let mut update = Update::new(&self.steps.update.name).registrant(registrant.clone());
         if self.replaces_all_roles {
             update.remove.contacts = self.state.contacts.iter().filter(|it| !others.contains(it)).cloned().collect();
             update.add.contacts = others.into_iter().filter(|it| !self.state.contacts.contains(it)).collect();

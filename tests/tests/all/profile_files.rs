@@ -287,7 +287,7 @@ fn a_mistake_in_a_file_is_reported_with_its_line() {
         ("[rules]\nroles = { owner = 1 }".into(), 4, "unknown role `owner`"),
         ("[rules]\nunconfirmed = ['year']".into(), 4, "did you mean `years`"),
         ("[rules]\nauth_code_lengths = '6..16'".into(), 4, "outside `auth_code_lengths`"),
-        ("[rules]\nrenewal = 3".into(), 4, "true, false, or the advice"),
+        ("[rules]\nrenewal = 3".into(), 4, "true or false, without quotes, or the advice"),
         ("[[zone]]\nzones = ['a']\n[[zone]]\nthin = true".into(), 5, "list the zones"),
         ("[servers]\nlive = 'epp.example:700'".into(), 4, "only the host's name"),
         ("[login]\nwithout = ['contacts']".into(), 4, "did you mean `contact`"),

@@ -46,10 +46,7 @@ pub(crate) async fn tour() -> Fixture {
     let (ours, theirs) = (front.config().build().unwrap(), front.config().credentials(OTHER_USER, PASSWORD));
     let theirs = theirs.build().unwrap();
     let report = Suite::new(&*ours, &*theirs, "it").run().await.unwrap();
-    assert_eq!(
-        report.skipped,
-        ["a renewal adds to the expiry", "DS records are kept where DNSSEC is offered", "a host keeps its addresses"]
-    );
+    assert_eq!(report.skipped, ["a renewal adds to the expiry", "a host keeps its addresses"]);
 
     while let Some(message) = ours.poll().await.unwrap().into_message() {
         ours.ack(message.id()).await.unwrap();

@@ -252,10 +252,11 @@ async fn what_is_pending_is_neither_renewed_again_nor_called_restored() {
     );
     assert!(it.received("renew").is_empty());
 
-    for (status, outcome) in [("pendingRestore", Restored::AwaitingReport), ("pendingUpdate", Restored::Unconfirmed)] {
+    for (status, outcome) in [("pendingRestore", "AwaitingReport"), ("pendingUpdate", "Unconfirmed")] {
         it.sandbox.inject("update", Fault::Reply(response(1001, "")));
         it.sandbox.inject("info", info(status, "", None));
-        assert_eq!(it.registry.restore_domain(domain::Restore::new(name("a.test"))).await.unwrap().data, outcome);
+        let restored = it.registry.restore_domain(domain::Restore::new(name("a.test"))).await.unwrap().data;
+        assert_eq!(format!("{restored:?}"), outcome);
     }
 }
 

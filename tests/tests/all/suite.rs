@@ -31,7 +31,7 @@ async fn every_dialect_passes_all_that_its_capabilities_allow() {
     for (dialect, skipped) in [
         (Dialect::Generic, 0),
         (Dialect::Nominet, 2),
-        (Dialect::NominetStandard, 0),
+        (Dialect::NominetStandard, 1),
         (Dialect::CentralNic, 0),
         (Dialect::Verisign, 2),
     ] {

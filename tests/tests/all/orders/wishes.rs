@@ -127,7 +127,7 @@ async fn an_automatic_year_is_no_proof_of_a_renewal_where_its_rule_is_unconfirme
     let shown = at.registry.info_domain(domain::Info::new(&domain)).await.unwrap().data.expires.unwrap().date();
     assert!(shown > expiry);
     fails(ensure(&*at.registry, &wish).await, ErrorKind::Unsupported, "added a year by itself");
-    let blind = at.sandbox.config().login_extensions(epp_core::Services::Standard).build().unwrap();
+    let blind = at.sandbox.config().login_extensions(epp_core::config::LoginServices::Standard).build().unwrap();
     fails(ensure(&*blind, &wish).await, ErrorKind::Config, "`login_extra`");
     assert!(at.received("renew").is_empty());
 
