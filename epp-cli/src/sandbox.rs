@@ -84,6 +84,11 @@ fn needs_options(profile: &Profile) -> bool {
 /// With `on_demand`, a registry costs only a port until something connects to it.
 pub(crate) async fn start(preferred: Option<&str>, on_demand: bool) -> Result<(Config, Vec<Sandbox>)> {
     let directory = paths::data_dir()?;
+    if on_demand {
+        // Such sandboxes share one certificate, which takes most of a short run to make, since the TLS library first
+        // gathers entropy. This one has it made on another thread, while the profiles are read.
+        tokio::spawn(Sandbox::builder(Dialect::Generic).on_demand(true).start());
+    }
     let (mut config, mut sandboxes) = (Config::new(), Vec::new());
     for registry in choose(preferred)? {
         let state = directory.join(format!("sandbox-{}.json", registry.profile.name()));
