@@ -23,6 +23,7 @@ impl Recorder {
     }
 }
 
+// Rare steps are boxed, since every command pays to allocate and move a future that has room for them.
 #[async_trait]
 impl Hook for Recorder {
     async fn admit(&self, account: &Account) -> Result<Permit> {
@@ -35,7 +36,7 @@ impl Hook for Recorder {
     async fn before(&self, request: &Request) -> Result<()> {
         self.share.note_use();
         if request.verb() == Verb::Ack {
-            self.journal.require_message(request).await?;
+            Box::pin(self.journal.require_message(request)).await?;
         }
         if !request.verb().is_change() {
             return Ok(());
@@ -51,10 +52,10 @@ impl Hook for Recorder {
         match (request.verb(), outcome) {
             (_, Ok(response)) if !response.code().is_success() => Ok(()),
             (Verb::Poll, Ok(response)) if response.code() != Code::NO_MESSAGES => {
-                self.journal.store_message(request.account(), response).await
+                Box::pin(self.journal.store_message(request.account(), response)).await
             }
             (Verb::Transfer(TransferOp::Request), Ok(response)) if !response.is_pending() => Ok(()),
-            (Verb::Transfer(_), Ok(response)) => self.journal.heed_reply(request.account(), response).await,
+            (Verb::Transfer(_), Ok(response)) => Box::pin(self.journal.heed_reply(request.account(), response)).await,
             _ => Ok(()),
         }
     }
@@ -78,7 +79,7 @@ impl Journal {
                 Ok(Fate::Repeat) => {
                     // What stands in its way may be a change of ours whose result is waiting for a commit.
                     self.database().flush_results().await;
-                    self.hold_back(&charge).await?;
+                    Box::pin(self.hold_back(&charge)).await?;
                 }
                 Err(unwritten) => {
                     if unwritten.is_in_doubt {
@@ -120,7 +121,7 @@ impl Journal {
             }
             (_, State::Pending) => {
                 self.record(record).await?;
-                self.heed_latest_messages(request.account()).await
+                Box::pin(self.heed_latest_messages(request.account())).await
             }
             _ => self.record(record).await,
         }

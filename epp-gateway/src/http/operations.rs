@@ -10,7 +10,7 @@ use axum::http::{HeaderMap, StatusCode};
 use epp_core::session::on_behalf_of;
 use epp_core::{Error, ErrorKind, RawCommand, Registry, Result, ServerFrame};
 use epp_journal::mask_secrets;
-use futures_util::future::join_all;
+use futures_util::future::{FutureExt, join_all};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
@@ -45,15 +45,16 @@ pub(super) async fn handle(
     let job = Job { shared: shared.clone(), client, shares, args, is_registry_named: parameters.registry.is_some() };
     if !job.authorize()? {
         // A query needs no key, and ends with this future if its client goes.
-        return Ok(job.run().await);
+        return Ok(Box::pin(job.run()).await);
     }
     // On a task of its own, so that an operation of several commands is finished and recorded if the client goes.
+    // Each wrapper around a future holds two copies of it, so unboxed this task would be hundreds of kilobytes to move.
     let task = shared.server.spawn(async move {
-        let (_place, run) = (place, || lanes::as_change(job.run()));
+        let (_place, run) = (place, || lanes::as_change(Box::pin(job.run())));
         let Some(key) = key else { return run().await };
         let registries: Vec<_> = job.shares.iter().map(|share| share.registry.name()).collect();
         let request = json!({"operation": name, "registries": registries, "args": job.args});
-        idempotency::once(&job.shared, &job.client, &key, &request, run).await
+        Box::pin(idempotency::once(&job.shared, &job.client, &key, &request, run)).await
     });
     let interrupted = || Error::new(ErrorKind::OutcomeUnknown, "outcome unknown: the operation was interrupted");
     Ok(task.await.ok().flatten().ok_or_else(interrupted)?)
@@ -106,15 +107,13 @@ impl Job {
 
     async fn run(&self) -> Outcome {
         let mut lines = Vec::new();
-        let result = match &self.shares[..] {
-            [share, ..] if share.operation.spans_registries() => {
-                on_behalf_of(self.client.name.clone(), self.run_across(share, &mut lines)).await
-            }
-            [share] => on_behalf_of(self.client.name.clone(), self.run_on(share, &mut lines)).await,
-            _ => on_behalf_of(self.client.name.clone(), self.check_everywhere(&mut lines)).await,
+        let work = match &self.shares[..] {
+            [share, ..] if share.operation.spans_registries() => self.run_across(share, &mut lines).boxed(),
+            [share] => self.run_on(share, &mut lines).boxed(),
+            _ => self.check_everywhere(&mut lines).boxed(),
         };
-        let mut outcome = match result {
-            Ok(()) => Outcome::results(lines),
+        let mut outcome = match on_behalf_of(self.client.name.clone(), work).await {
+            Ok(()) => Outcome::lines(lines),
             Err(error) if lines.is_empty() => error.into(),
             Err(error) => Outcome::from(error).with("results", lines),
         };
@@ -137,7 +136,7 @@ impl Job {
     async fn run_on(&self, share: &Share, lines: &mut Vec<Value>) -> Result<()> {
         let (shared, client, registry) = (&*self.shared, &*self.client, &*share.registry);
         let response = match share.operation.name() {
-            "send" => match relay::send(shared, client, registry, self.frame(registry)?.0).await? {
+            "send" => match relay::send(shared, client, registry, self.frame(registry)?.0).boxed().await? {
                 ServerFrame::Response(response) => response,
                 greeting => {
                     lines.push(json!(greeting));
@@ -145,11 +144,13 @@ impl Job {
                 }
             },
             "poll req" if shared.polls(registry.name()) && self.args.is_empty() => {
-                relay::poll(shared, client, registry).await?
+                relay::poll(shared, client, registry).boxed().await?
             }
             "poll ack" if shared.polls(registry.name()) => {
                 let id = self.only_arg("id")?;
-                relay::ack(shared, client, registry, &id.as_str().map_or_else(|| id.to_string(), Into::into)).await?
+                relay::ack(shared, client, registry, &id.as_str().map_or_else(|| id.to_string(), Into::into))
+                    .boxed()
+                    .await?
             }
             _ => return share.operation.run(registry, self.args.clone(), lines).await,
         };

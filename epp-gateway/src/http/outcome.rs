@@ -34,6 +34,11 @@ impl Outcome {
         Self::new(StatusCode::OK, json!({"results": results}))
     }
 
+    /// Like [`results`](Self::results), without copying them.
+    pub(super) fn lines(lines: Vec<Value>) -> Self {
+        Self::new(StatusCode::OK, Value::from_iter([("results", lines)]))
+    }
+
     /// A failure of the gateway's own, in the shape of an [`Error`].
     pub(super) fn failure(status: StatusCode, kind: &str, message: impl Display) -> Self {
         Self::new(status, json!({"error": {"kind": kind, "message": message.to_string()}}))

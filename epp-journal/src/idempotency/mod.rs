@@ -98,7 +98,7 @@ impl Journal {
         }
         if result.is_err() && !claim.has_sent() {
             // The failure may be the effect of the same request's success elsewhere.
-            let is_taken = claim.release().await.unwrap_or(false);
+            let is_taken = Box::pin(claim.release()).await.unwrap_or(false);
             return Ok(if is_taken { Once::Running } else { Once::Done { result, unrecorded: None } });
         }
         let stored = result.as_ref().map_or_else(serde_json::to_value, serde_json::to_value);
@@ -115,7 +115,7 @@ impl Journal {
         let lookups = spellings.map(|hashes| (hashes, self.finder().find(&hashes.key)));
         for (hashes, lookup) in lookups {
             let Some(stored) = lookup.await? else { continue };
-            if let Some(state) = self.state_of(&stored).await? {
+            if let Some(state) = Box::pin(self.state_of(&stored)).await? {
                 return Ok(Some(if stored.fingerprint == hashes.request { state } else { Once::Mismatch }));
             }
         }
