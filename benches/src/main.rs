@@ -13,6 +13,7 @@ mod rate;
 mod replies;
 mod scale;
 mod server;
+mod start;
 
 use {epp_profile_generic as _, epp_profile_nominet as _};
 
@@ -20,7 +21,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + 
 
 type Part = (&'static str, fn() -> Result);
 
-const PARTS: [Part; 8] = [
+const PARTS: [Part; 9] = [
     ("codec", codec::run),
     ("rate", rate::run),
     ("gateway", gateway::run),
@@ -29,6 +30,7 @@ const PARTS: [Part; 8] = [
     ("bulk", scale::bulk),
     ("list", scale::list),
     ("plan", plan::run),
+    ("start", start::run),
 ];
 
 fn main() -> Result {
