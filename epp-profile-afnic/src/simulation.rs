@@ -5,7 +5,7 @@ use epp_core::domain::{self, Role};
 use epp_core::ext::fields::Fields;
 use epp_core::xml::{Fragment, Node, Writer};
 use epp_core::{contact, ns};
-use epp_sandbox::simulation::{Holder, Refusal, Setup, Simulation, Turn};
+use epp_sandbox::simulation::{Owner, Refusal, Setup, Simulation, Turn};
 
 use crate::NAMESPACE;
 
@@ -28,12 +28,12 @@ impl Simulation for Afnic {
         if turn.is("create", ns::DOMAIN) && (name.starts_with("reserved") || name.starts_with("forbidden")) {
             return Err(Refusal::new(2306, "The name is reserved or forbidden"));
         }
-        let arrival = turn.get::<Arrival>(Holder::Domain(&name), "arrival").filter(|(gainer, _)| gainer == turn.user());
+        let arrival = turn.get::<Arrival>(Owner::Domain(&name), "arrival").filter(|(gainer, _)| gainer == turn.user());
         if let Some((gainer, contacts)) = arrival
             && turn.domain(&name).is_some_and(|domain| domain.sponsor == gainer)
         {
             turn.edit_domain(&name, |domain| domain.contacts = contacts)?;
-            turn.set(Holder::Domain(&name), "arrival", ());
+            turn.set(Owner::Domain(&name), "arrival", ());
         }
         Ok(())
     }
@@ -44,11 +44,11 @@ impl Simulation for Afnic {
         } else if turn.is("transfer", ns::DOMAIN) && turn.request().op() == "request" {
             let contact = |node: Node<'_>| (node.attr("type").unwrap_or_default().to_owned(), node.text().to_owned());
             let contacts: Vec<_> = own(turn, "contact").map(contact).collect();
-            if let Some((_, id)) = contacts.iter().find(|(_, id)| !turn.exists(Holder::Contact(id))) {
+            if let Some((_, id)) = contacts.iter().find(|(_, id)| !turn.exists(Owner::Contact(id))) {
                 return Err(Refusal::new(2303, format!("The contact {id} does not exist")));
             }
             let arrival = (!contacts.is_empty()).then_some((turn.user(), contacts));
-            turn.set(Holder::Domain(&turn.name()), "arrival", arrival);
+            turn.set(Owner::Domain(&turn.name()), "arrival", arrival);
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use epp_core::contact::{self, Address};
 use epp_core::domain::Role;
 use epp_core::ns;
 use epp_core::xml::{Node, Writer};
-use epp_sandbox::simulation::{Holder, Refusal, Setup, Simulation, Turn};
+use epp_sandbox::simulation::{Owner, Refusal, Setup, Simulation, Turn};
 
 use crate::ContactProperties;
 
@@ -40,8 +40,8 @@ impl Simulation for Fury {
     fn after(&self, turn: &mut Turn<'_, '_>) -> Result<(), Refusal> {
         let name = turn.name();
         let holder = match turn.request().object().map(Node::namespace) {
-            Some(ns::DOMAIN) => Holder::Domain(&name),
-            Some(ns::CONTACT) => Holder::Contact(&name),
+            Some(ns::DOMAIN) => Owner::Domain(&name),
+            Some(ns::CONTACT) => Owner::Contact(&name),
             _ => return Ok(()),
         };
         match turn.request().verb() {
@@ -63,7 +63,7 @@ impl Simulation for Fury {
     }
 }
 
-fn kept(turn: &Turn<'_, '_>, holder: Holder<'_>) -> Kept {
+fn kept(turn: &Turn<'_, '_>, holder: Owner<'_>) -> Kept {
     turn.get(holder, "properties").unwrap_or_default()
 }
 
@@ -76,7 +76,7 @@ fn given(parent: Option<Node<'_>>) -> Vec<(String, String)> {
     properties.map(pair).collect()
 }
 
-fn change(turn: &mut Turn<'_, '_>, holder: Holder<'_>) -> Result<(), Refusal> {
+fn change(turn: &mut Turn<'_, '_>, holder: Owner<'_>) -> Result<(), Refusal> {
     let (own, mut kept) = (turn.request().extension(OWN), kept(turn, holder));
     for (key, value) in given(own.and_then(|it| it.child("rem"))) {
         if kept.remove(&key) != Some(value) {
@@ -94,13 +94,13 @@ fn change(turn: &mut Turn<'_, '_>, holder: Holder<'_>) -> Result<(), Refusal> {
 
 fn check_presence(turn: &Turn<'_, '_>, name: &str) -> Result<(), Refusal> {
     let registrant = turn.domain(name).filter(|_| name.ends_with(".ca")).and_then(|domain| domain.registrant);
-    match registrant.filter(|id| !kept(turn, Holder::Contact(id)).contains_key("CPR")) {
+    match registrant.filter(|id| !kept(turn, Owner::Contact(id)).contains_key("CPR")) {
         Some(id) => Err(Refusal::new(2306, format!("The registrant {id} has no CPR"))),
         None => Ok(()),
     }
 }
 
-fn show(turn: &mut Turn<'_, '_>, holder: Holder<'_>) {
+fn show(turn: &mut Turn<'_, '_>, holder: Owner<'_>) {
     let kept = kept(turn, holder);
     if kept.is_empty() {
         return;

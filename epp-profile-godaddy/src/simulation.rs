@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use epp_core::domain::Role;
 use epp_core::xml::Node;
 use epp_core::{contact, ns};
-use epp_sandbox::simulation::{Decimal, Holder, Refusal, Setup, Simulation, Turn};
+use epp_sandbox::simulation::{Decimal, Owner, Refusal, Setup, Simulation, Turn};
 
 const FUND: &str = "urn:ar:params:xml:ns:fund-1.0";
 const NEULEVEL: &str = "urn:ietf:params:xml:ns:neulevel-1.0";
@@ -34,8 +34,8 @@ impl Simulation for Simulated {
     fn after(&self, turn: &mut Turn<'_, '_>) -> Result<(), Refusal> {
         let (name, verb) = (turn.name(), turn.request().verb());
         let holder = match verb {
-            _ if turn.is(verb, ns::DOMAIN) => Holder::Domain(&name),
-            _ if turn.is(verb, ns::CONTACT) => Holder::Contact(&name),
+            _ if turn.is(verb, ns::DOMAIN) => Owner::Domain(&name),
+            _ if turn.is(verb, ns::CONTACT) => Owner::Contact(&name),
             _ => return Ok(()),
         };
         match verb {
@@ -104,14 +104,14 @@ fn check_ack(turn: &Turn<'_, '_>) -> Result<(), Refusal> {
 
 fn check_nexus(turn: &Turn<'_, '_>, name: &str) -> Result<(), Refusal> {
     let registrant = turn.domain(name).and_then(|domain| domain.registrant).unwrap_or_default();
-    let pairs: Pairs = turn.get(Holder::Contact(&registrant), NEULEVEL).unwrap_or_default();
+    let pairs: Pairs = turn.get(Owner::Contact(&registrant), NEULEVEL).unwrap_or_default();
     match pairs.contains_key("NexusCategory") && pairs.contains_key("AppPurpose") {
         true => Ok(()),
         false => Err(Refusal::new(2306, "The registrant of a .us name needs a nexus category and an app purpose")),
     }
 }
 
-fn keep(turn: &mut Turn<'_, '_>, holder: Holder<'_>) {
+fn keep(turn: &mut Turn<'_, '_>, holder: Owner<'_>) {
     if let Some(unspec) = turn.request().extension(NEULEVEL).and_then(|it| it.child("unspec")) {
         let mut pairs: Pairs = turn.get(holder, NEULEVEL).unwrap_or_default();
         for (key, value) in unspec.text().split_whitespace().filter_map(|pair| pair.split_once('=')) {
@@ -131,7 +131,7 @@ fn keep(turn: &mut Turn<'_, '_>, holder: Holder<'_>) {
     }
 }
 
-fn show_kept(turn: &mut Turn<'_, '_>, holder: Holder<'_>) {
+fn show_kept(turn: &mut Turn<'_, '_>, holder: Owner<'_>) {
     if let Some(pairs) = turn.get::<Pairs>(holder, NEULEVEL).filter(|_| turn.announced(NEULEVEL)) {
         let pairs: Vec<_> = pairs.iter().map(|(key, value)| format!("{key}={value}")).collect();
         turn.extension(|w| {

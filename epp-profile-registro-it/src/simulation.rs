@@ -4,7 +4,7 @@ use epp_core::domain::Role;
 use epp_core::ext::fields::Fields;
 use epp_core::xml::Node;
 use epp_core::{RegistryConfig, contact, ns};
-use epp_sandbox::simulation::{Holder, Notice, Refusal, Setup, Simulation, Turn};
+use epp_sandbox::simulation::{Notice, Owner, Refusal, Setup, Simulation, Turn};
 
 const EXTEPP: &str = "http://www.nic.it/ITNIC-EPP/extepp-2.0";
 const EXTDOM: &str = "http://www.nic.it/ITNIC-EPP/extdom-2.0";
@@ -25,7 +25,7 @@ impl Simulation for Registro {
     }
 
     fn before(&self, turn: &mut Turn<'_, '_>) -> Result<(), Refusal> {
-        if turn.is("info", ns::DOMAIN) && !turn.exists(Holder::Domain(&turn.name())) {
+        if turn.is("info", ns::DOMAIN) && !turn.exists(Owner::Domain(&turn.name())) {
             let refusal = Refusal::new(2202, "A wrong auth code, or no such domain");
             return Err(refusal.with_value(|w| w.element("extepp:reasonCode").xmlns(EXTEPP).text(9085)));
         }
@@ -63,7 +63,7 @@ fn find<'a>(node: Node<'a>, name: &str) -> Option<&'a str> {
 }
 
 fn check_holder(turn: &Turn<'_, '_>, id: &str) -> Result<(), Refusal> {
-    let contact = Holder::Contact(id);
+    let contact = Owner::Contact(id);
     let admin =
         turn.request().object().and_then(|it| it.children("contact").find(|it| it.attr("type") == Some("admin")));
     match turn.field(contact, "it_contact", "entity_type").as_deref() {

@@ -4,7 +4,7 @@
 use epp_core::chrono::{NaiveDate, NaiveTime, SecondsFormat};
 use epp_core::ns;
 use epp_core::xml::{Fragment, Node};
-use epp_sandbox::simulation::{Holder, Refusal, Setup, Simulation, TimeDelta, Turn};
+use epp_sandbox::simulation::{Owner, Refusal, Setup, Simulation, TimeDelta, Turn};
 
 use crate::NAMESPACE;
 use crate::deletion::SCHEDULE;
@@ -65,7 +65,7 @@ fn keep_period(turn: &mut Turn<'_, '_>, name: &str) -> Result<(), Refusal> {
         Some((months @ ("1" | "3" | "12"), Some("m"))) => months,
         Some(_) => return Err(Refusal::new(2306, "The period is 1, 3 or 12 months")),
     };
-    turn.set(Holder::Domain(name), "months", months);
+    turn.set(Owner::Domain(name), "months", months);
     Ok(())
 }
 
@@ -82,7 +82,7 @@ fn schedule_deletion(turn: &mut Turn<'_, '_>, name: &str, schedule: Node<'_>) ->
 }
 
 fn show(turn: &mut Turn<'_, '_>, name: &str) {
-    let months: Option<String> = turn.get(Holder::Domain(name), "months");
+    let months: Option<String> = turn.get(Owner::Domain(name), "months");
     let deletion = turn.domain(name).and_then(|domain| domain.deletion);
     turn.extension(|w| {
         w.element("x:ext").xmlns(NAMESPACE).children(|w| {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use epp_core::Timestamp;
 use epp_core::chrono::SecondsFormat;
 use epp_core::xml::Node;
-use epp_sandbox::simulation::{DateTime, Holder, Refusal, TimeDelta, Turn, Utc};
+use epp_sandbox::simulation::{DateTime, Owner, Refusal, TimeDelta, Turn, Utc};
 
 use super::groups;
 use crate::uri;
@@ -79,7 +79,7 @@ fn lapse_code(turn: &mut Turn<'_, '_>, name: &str) -> Result<(), Refusal> {
 /// A domain that is new to the account has no code, and only the links that came with it.
 fn begin(turn: &mut Turn<'_, '_>, name: &str, links: Option<Node<'_>>) -> Result<(), Refusal> {
     turn.withdraw_auth_code(name)?;
-    turn.set(Holder::Domain(name), "links", ());
+    turn.set(Owner::Domain(name), "links", ());
     relink(turn, name, links, None)
 }
 
@@ -107,25 +107,25 @@ fn links_of(parent: Option<Node<'_>>) -> impl Iterator<Item = (String, String)> 
 }
 
 fn relink(turn: &mut Turn<'_, '_>, name: &str, add: Option<Node<'_>>, remove: Option<Node<'_>>) -> Result<(), Refusal> {
-    let mut links: Links = turn.get(Holder::Domain(name), "links").unwrap_or_default();
+    let mut links: Links = turn.get(Owner::Domain(name), "links").unwrap_or_default();
     links_of(remove).for_each(|link| _ = links.remove(&link));
     for (kind, id) in links_of(add).filter(|(kind, _)| !is_standard(kind)) {
         match kind.as_str() {
             "nsgroup" => drop(groups::members(turn, uri::NSGROUP, &id)?),
             "keygroup" => drop(groups::members(turn, uri::KEYGROUP, &id)?),
-            _ if turn.exists(Holder::Contact(&id)) => {}
+            _ if turn.exists(Owner::Contact(&id)) => {}
             _ => return Err(Refusal::new(2303, format!("The contact {id} does not exist"))),
         }
         links.insert((kind, id));
     }
-    turn.set(Holder::Domain(name), "links", links);
+    turn.set(Owner::Domain(name), "links", links);
     Ok(())
 }
 
 fn show(turn: &mut Turn<'_, '_>, name: &str) {
     let Some(domain) = turn.domain(name) else { return };
     let (is_ours, is_quarantined) = (domain.sponsor == turn.user(), is_quarantined(turn, name));
-    let links: Links = turn.get(Holder::Domain(name), "links").filter(|_| is_ours).unwrap_or_default();
+    let links: Links = turn.get(Owner::Domain(name), "links").filter(|_| is_ours).unwrap_or_default();
     let of_kind = |wanted: &'static str| links.iter().filter(move |(kind, _)| kind == wanted).map(|(_, id)| id);
     let years_left = (domain.expires - turn.now()).num_days() / 365;
     let time = |time: DateTime<Utc>| time.to_rfc3339_opts(SecondsFormat::Millis, true);

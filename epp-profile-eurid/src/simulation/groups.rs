@@ -1,14 +1,14 @@
 //! Groups, each kept with the account as the XML of its members.
 
 use epp_core::xml::{Fragment, Node};
-use epp_sandbox::simulation::{Holder, Refusal, Turn};
+use epp_sandbox::simulation::{Owner, Refusal, Turn};
 
 fn key(uri: &str, name: &str) -> String {
     format!("{uri} {name}")
 }
 
 pub(super) fn members(turn: &Turn<'_, '_>, uri: &str, name: &str) -> Result<Fragment, Refusal> {
-    turn.get(Holder::Account, &key(uri, name)).ok_or_else(|| Refusal::new(2303, format!("There is no group {name}")))
+    turn.get(Owner::Account, &key(uri, name)).ok_or_else(|| Refusal::new(2303, format!("There is no group {name}")))
 }
 
 pub(super) fn answer(turn: &mut Turn<'_, '_>, uri: &'static str) -> Result<(), Refusal> {
@@ -17,8 +17,8 @@ pub(super) fn answer(turn: &mut Turn<'_, '_>, uri: &'static str) -> Result<(), R
     match (turn.request().verb(), members(turn, uri, &name)) {
         ("check", _) => check(turn, uri, object),
         ("create", Ok(_)) => return Err(Refusal::new(2302, format!("The group {name} exists"))),
-        ("create", _) | ("update", Ok(_)) => turn.set(Holder::Account, &key(uri, &name), given),
-        ("delete", Ok(_)) => turn.set(Holder::Account, &key(uri, &name), ()),
+        ("create", _) | ("update", Ok(_)) => turn.set(Owner::Account, &key(uri, &name), given),
+        ("delete", Ok(_)) => turn.set(Owner::Account, &key(uri, &name), ()),
         ("info", Ok(members)) => turn.data(|w| {
             w.element("x:infData").xmlns(uri).children(|w| {
                 w.leaf("x:name", &name);

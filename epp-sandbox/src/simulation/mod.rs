@@ -37,7 +37,7 @@ use epp_core::domain::Role;
 use epp_core::{Profile, RegistryConfig, contact, domain};
 pub use rust_decimal::Decimal;
 pub use setup::Setup;
-pub use turn::{Holder, Notice, Turn};
+pub use turn::{Notice, Owner, Turn};
 
 pub use crate::object::billing::Bill;
 pub use crate::protocol::Refusal;
@@ -102,7 +102,7 @@ macro_rules! simulate {
     };
 }
 
-#[doc(no_inline)]
+#[doc(hidden)] // For `simulate!`.
 pub use inventory::submit;
 
 /// What [`simulate!`](crate::simulate) submits.

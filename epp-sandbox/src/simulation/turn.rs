@@ -24,7 +24,7 @@ pub struct Turn<'t, 'a> {
 /// What a simulation's own value is kept with. One kept with an object goes when the object does.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub enum Holder<'a> {
+pub enum Owner<'a> {
     /// The domain of this name.
     Domain(&'a str),
     /// The contact with this id.
@@ -138,33 +138,33 @@ impl<'t, 'a> Turn<'t, 'a> {
     }
 
     /// Whether the object exists.
-    pub fn exists(&self, holder: Holder<'_>) -> bool {
-        self.values(holder).is_some()
+    pub fn exists(&self, owner: Owner<'_>) -> bool {
+        self.values(owner).is_some()
     }
 
     /// An object's value for a field of one of the profile file's extensions, or the first of several.
-    pub fn field(&self, holder: Holder<'_>, extension: &str, field: &str) -> Option<String> {
-        fields::kept(self.values(holder)?, extension, field).into_iter().next()
+    pub fn field(&self, owner: Owner<'_>, extension: &str, field: &str) -> Option<String> {
+        fields::kept(self.values(owner)?, extension, field).into_iter().next()
     }
 
     /// A value that [`set`](Self::set) has kept.
-    pub fn get<T: DeserializeOwned>(&self, holder: Holder<'_>, key: &str) -> Option<T> {
-        serde_json::from_str(self.values(holder)?.get(&own(key))?).ok()
+    pub fn get<T: DeserializeOwned>(&self, owner: Owner<'_>, key: &str) -> Option<T> {
+        serde_json::from_str(self.values(owner)?.get(&own(key))?).ok()
     }
 
-    fn values(&self, holder: Holder<'_>) -> Option<&BTreeMap<String, String>> {
+    fn values(&self, owner: Owner<'_>) -> Option<&BTreeMap<String, String>> {
         let state = &*self.cx.state;
-        Some(match holder {
-            Holder::Domain(name) => &state.get::<Domain>(&name.to_ascii_lowercase())?.record.fields,
-            Holder::Contact(id) => &state.get::<Contact>(id)?.record.fields,
-            Holder::Host(name) => &state.get::<Host>(&name.to_ascii_lowercase())?.record.fields,
-            Holder::Account => &state.registrar(self.cx.user).fields,
+        Some(match owner {
+            Owner::Domain(name) => &state.get::<Domain>(&name.to_ascii_lowercase())?.record.fields,
+            Owner::Contact(id) => &state.get::<Contact>(id)?.record.fields,
+            Owner::Host(name) => &state.get::<Host>(&name.to_ascii_lowercase())?.record.fields,
+            Owner::Account => &state.registrar(self.cx.user).fields,
         })
     }
 
     /// Keeps a value, in the state file too; `None` drops it. An object that does not exist keeps nothing, so do this
     /// [after](super::Simulation::after) its create.
-    pub fn set(&mut self, holder: Holder<'_>, key: &str, value: impl Serialize) {
+    pub fn set(&mut self, owner: Owner<'_>, key: &str, value: impl Serialize) {
         let change = |values: &mut BTreeMap<String, String>| {
             match serde_json::to_string(&value).ok().filter(|json| json != "null") {
                 Some(json) => values.insert(own(key), json),
@@ -172,13 +172,13 @@ impl<'t, 'a> Turn<'t, 'a> {
             };
         };
         let state = &mut *self.cx.state;
-        match holder {
-            Holder::Domain(name) => {
+        match owner {
+            Owner::Domain(name) => {
                 state.edit(&name.to_ascii_lowercase(), |it: &mut Domain| change(&mut it.record.fields));
             }
-            Holder::Contact(id) => state.edit(id, |it: &mut Contact| change(&mut it.record.fields)),
-            Holder::Host(name) => state.edit(&name.to_ascii_lowercase(), |it: &mut Host| change(&mut it.record.fields)),
-            Holder::Account => change(&mut state.registrar_mut(self.cx.user).fields),
+            Owner::Contact(id) => state.edit(id, |it: &mut Contact| change(&mut it.record.fields)),
+            Owner::Host(name) => state.edit(&name.to_ascii_lowercase(), |it: &mut Host| change(&mut it.record.fields)),
+            Owner::Account => change(&mut state.registrar_mut(self.cx.user).fields),
         }
     }
 }

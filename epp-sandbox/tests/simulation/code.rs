@@ -5,7 +5,7 @@ use std::time::Duration;
 use epp_core::facts::ProfileFile;
 use epp_core::frame::FrameCodec;
 use epp_core::{Profile, domain};
-use epp_sandbox::simulation::{Bill, Holder, Notice, Refusal, Setup, Simulation, TimeDelta, Turn};
+use epp_sandbox::simulation::{Bill, Notice, Owner, Refusal, Setup, Simulation, TimeDelta, Turn};
 use epp_sandbox::{PASSWORD, Sandbox, USER};
 use futures_util::{SinkExt, StreamExt};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
@@ -34,7 +34,7 @@ impl Simulation for Mu {
     fn before(&self, turn: &mut Turn<'_, '_>) -> Result<(), Refusal> {
         let (name, now) = (turn.name(), turn.now());
         if turn.is("info", MU) {
-            let (credit, creates) = (turn.credit(), turn.get(Holder::Account, "creates").unwrap_or(0));
+            let (credit, creates) = (turn.credit(), turn.get(Owner::Account, "creates").unwrap_or(0));
             turn.data(|w| w.element("m:infData").xmlns(MU).text(format_args!("{credit} after {creates}")));
         } else if turn.is("extension", MU) {
             turn.restore(&name)?;
@@ -49,8 +49,8 @@ impl Simulation for Mu {
 
     fn after(&self, turn: &mut Turn<'_, '_>) -> Result<(), Refusal> {
         let Some(bill) = turn.charged() else { return Ok(()) };
-        let creates: u32 = turn.get(Holder::Account, "creates").unwrap_or(0);
-        turn.set(Holder::Account, "creates", creates + 1);
+        let creates: u32 = turn.get(Owner::Account, "creates").unwrap_or(0);
+        turn.set(Owner::Account, "creates", creates + 1);
         turn.notify(turn.user(), Notice::new("Bought").extension(|w| w.element("m:paid").xmlns(MU).text(bill.amount)));
         match turn.request().extension(MU) {
             None if bill.is_premium => Err(Refusal::new(2003, "Agree to the price")),
